@@ -1,0 +1,227 @@
+-- Turns a model's table, and the one that it extends, into the form that devices and emulators use.
+
+local check = require("projector.check")
+local errors = require("projector.errors")
+local items = require("projector.model.item")
+local names = require("projector.names")
+
+local M = {}
+
+---@class projector.Timing in seconds
+---@field answer number the longest that an answer takes
+---@field gap number the quiet that every command needs before it
+---@field key_gap number the quiet after a remote key
+---@field key_answer "always"|"sometimes"|"never"
+
+---@class projector.PowerRules
+---@field status string the item that tells the state
+---@field states table<"off"|"warming"|"on"|"cooling", string[]> that item's values in each state
+---@field on string the key that switches on
+---@field off string the key that switches off
+---@field toggle? string the key that does either
+---@field ready? string a switch that is off during a lock-out
+---@field warm_up? number seconds for which it is still warming after its status says on
+---@field lag number seconds that its status may take to follow a power key
+---@field low_power? string the status of a standby that may be silent, and needs the key twice
+
+---@class projector.Model
+---@field id string
+---@field name string
+---@field abstract? boolean only there to be extended
+---@field protocol string spoken on a serial port and through tcp://
+---@field network string[] the port schemes that it offers besides, such as "sdcp"
+---@field serial? { baud: integer, parity: "none"|"even"|"odd" }
+---@field timing projector.Timing
+---@field power projector.PowerRules
+---@field probes string[] items that it answers in any state; the queue reads them to get back in step
+---@field items projector.Item[] by group, then code
+---@field keys projector.Choice[] by code
+---@field item table<string, projector.Item> by folded name or alias
+---@field key table<string, projector.Choice> by folded name or alias
+---@field source table the table as written, with all that it inherits
+
+local name_list = check.list_of(check.name)
+
+local FIELDS = {
+  id = check.name,
+  name = check.name,
+  abstract = check.boolean,
+  protocol = check.name,
+  network = name_list,
+  serial = check.record({ baud = check.integer(50, 4000000), parity = check.one_of("none", "even", "odd") }),
+  timing = check.record({
+    answer = check.period,
+    gap = check.duration,
+    key_gap = check.duration,
+    key_answer = check.one_of("always", "sometimes", "never"),
+  }),
+  power = check.record({
+    status = check.name,
+    states = check.record({ off = name_list, warming = name_list, on = name_list, cooling = name_list }),
+    on = check.name,
+    off = check.name,
+    toggle = check.name,
+    ready = check.name,
+    warm_up = check.duration,
+    lag = check.duration,
+    low_power = check.name,
+  }),
+  probes = name_list,
+  items = check.table,
+  keys = check.table,
+}
+
+local MERGED = { serial = true, timing = true, power = true, items = true, keys = true }
+local NOT_INHERITED = { id = true, name = true, abstract = true }
+local GROUP_ORDER = { status = 1, setup = 2, picture = 3, screen = 4, ["3d"] = 5, signal = 6, network = 7, service = 9 }
+
+---Runs `fn`, and says in its error which part of the table was at fault.
+---@param part string
+---@param fn function
+---@return any
+function M.within(part, fn, ...)
+  local ok, result = pcall(fn, ...)
+  if ok then return result end
+  if errors.is(result) then result.message = part .. ": " .. result.message end
+  error(result, 0)
+end
+
+---Lays `own` over `inherited`: an entry adds or replaces, and `false` removes.
+---@param inherited table
+---@param own table
+---@return table
+local function merge(inherited, own)
+  local merged, spelling_of = {}, {}
+  local function identity(key) return names.fold((items.split_name(key))) end
+  for key, value in pairs(inherited) do merged[key], spelling_of[identity(key)] = value, key end
+  for key, value in pairs(own) do
+    local replaced = spelling_of[identity(key)]
+    if replaced and own[replaced] == nil then merged[replaced] = nil end
+    if value == false and not replaced then
+      errors.raise("bad_value", ("there is no %s to remove; %s"):format(key, names.advice(key, names.sorted(inherited))))
+    end
+    merged[key] = value or nil
+  end
+  return merged
+end
+
+---@param own table
+---@param parent? table
+---@return table source
+function M.inherit(own, parent)
+  local source = {}
+  for field, value in pairs(parent or {}) do
+    if not NOT_INHERITED[field] then source[field] = value end
+  end
+  for field, value in pairs(own) do
+    if MERGED[field] and value and source[field] then
+      source[field] = M.within(field, merge, source[field], check.table(value, field))
+    elseif field ~= "extends" then
+      source[field] = value or nil
+    end
+  end
+  return source
+end
+
+---@param a projector.Item
+---@param b projector.Item
+---@return boolean
+local function in_menu_order(a, b)
+  if a.group ~= b.group then
+    local first, second = GROUP_ORDER[a.group] or 8, GROUP_ORDER[b.group] or 8
+    if first ~= second then return first < second end
+    return a.group < b.group
+  end
+  if a.code ~= b.code and type(a.code) == "number" and type(b.code) == "number" then return a.code < b.code end
+  return a.name < b.name
+end
+
+---Resolves a name that one part of the table uses for another.
+---@param index table<string, { name: string }>
+---@param name string
+---@param what string
+---@return any
+local function resolve(index, name, what)
+  local entry = index[names.fold(name)]
+  if entry then return entry end
+  local known = {}
+  for _, candidate in pairs(index) do known[candidate.name] = true end
+  errors.raise("bad_value", ("there is no %s %s; %s"):format(what, name, names.advice(name, names.sorted(known))))
+end
+
+---@param model projector.Model
+local function link_power(model)
+  local power = model.power
+  local status = resolve(model.item, power.status or "power_status", "item")
+  if not status.choices then errors.raise("bad_value", status.name .. " must have values") end
+  local values = items.index(status.choices)
+  power.status, power.lag = status.name, power.lag or 10
+  power.on = resolve(model.key, power.on or "power_on", "key").name
+  power.off = resolve(model.key, power.off or "power_off", "key").name
+  power.toggle = power.toggle and resolve(model.key, power.toggle, "key").name
+  power.ready = power.ready and resolve(model.item, power.ready, "item").name
+  power.low_power = power.low_power and resolve(values, power.low_power, "status").name
+  power.states = power.states or {}
+  for _, state in ipairs({ "off", "warming", "on", "cooling" }) do
+    local list = power.states[state] or { (values[state] or state == "on" or state == "off") and state or nil }
+    for position, value in ipairs(list) do list[position] = resolve(values, value, "status").name end
+    power.states[state] = list
+  end
+end
+
+---@param model projector.Model
+local function link_modes(model)
+  for _, item in ipairs(model.items) do
+    item.after = item.after and M.within("item " .. item.name, resolve, model.item, item.after, "item").name
+  end
+  for _, item in ipairs(model.items) do
+    local mode, depth = item, 0
+    while mode.after do
+      mode, depth = model.item[names.fold(mode.after)], depth + 1
+      if depth > #model.items then errors.raise("bad_value", ("item %s: after goes in a circle"):format(item.name)) end
+    end
+  end
+end
+
+---@param source table a model's table, with all that it inherits
+---@return projector.Model
+function M.build(source)
+  local model = check.options(source, FIELDS, "a model")
+  model.source, model.name, model.network = source, model.name or model.id, model.network or {}
+  if not model.protocol then errors.raise("bad_value", "it needs a protocol, or a model that it extends") end
+
+  local timing = model.timing or {}
+  model.timing = {
+    answer = timing.answer or 2,
+    gap = timing.gap or 0,
+    key_gap = timing.key_gap or 0,
+    key_answer = timing.key_answer or "always",
+  }
+  if model.serial then model.serial = { baud = model.serial.baud or 9600, parity = model.serial.parity or "none" } end
+
+  local rows = model.items or {}
+  model.items = {}
+  for position, spelling in ipairs(names.sorted(rows)) do
+    model.items[position] = M.within("item " .. tostring(spelling), items.build, spelling, rows[spelling])
+  end
+  table.sort(model.items, in_menu_order)
+  model.item = M.within("items", items.index, model.items)
+  for _, reserved in ipairs({ "power", "faults" }) do
+    if model.item[reserved] then
+      errors.raise("bad_value", ("item %s: the engine provides this item; give yours another name"):format(reserved))
+    end
+  end
+  model.keys = M.within("keys", items.choices, model.keys or {}, "keys")
+  model.key = M.within("keys", items.index, model.keys)
+
+  link_modes(model)
+  model.power = model.power or {}
+  M.within("power", link_power, model)
+  model.probes = model.probes or { model.power.status }
+  for position, name in ipairs(model.probes) do
+    model.probes[position] = M.within("probes", resolve, model.item, name, "item").name
+  end
+  return model
+end
+
+return M
