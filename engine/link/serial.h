@@ -1,0 +1,14 @@
+/* A link over a serial port or a pseudo-terminal: 8 data bits, 1 stop bit, no flow control.
+ * It holds the port's lock for as long as it is open. */
+#pragma once
+
+#include "link/link.h"
+
+enum parity { PARITY_NONE, PARITY_EVEN, PARITY_ODD };
+
+struct serial_settings {
+    int baud;
+    enum parity parity;
+};
+
+struct link *serial_link_new(struct loop *loop, const char *path, struct serial_settings settings);

@@ -1,0 +1,44 @@
+/* A protocol turns a request into bytes, and bytes into a reply. It does no I/O and keeps no
+ * time. */
+#pragma once
+
+#include "base/failure.h"
+#include "protocol/command.h"
+
+/* The longest frame in either direction. */
+enum { FRAME_LIMIT = 1024 };
+
+/* What lies at the start of the bytes received. */
+struct cut {
+    enum { CUT_INCOMPLETE, CUT_NOISE, CUT_FRAME } kind;
+    size_t size;
+};
+
+struct reply {
+    /* The value read, or the whole frame for a raw command. Valid until the next decode. */
+    struct bytes data;
+    struct failure refusal; /* CAUSE_NONE unless the projector refused. */
+};
+
+struct protocol {
+    /* Returns the size written, or 0 if the protocol cannot say this. A raw command's bytes come
+     * as `data`. */
+    size_t (*encode)(const struct protocol *protocol, enum operation operation, struct bytes code,
+                     struct bytes data, uint8_t wire[FRAME_LIMIT]);
+    /* `input` is not empty. */
+    struct cut (*cut)(struct protocol *protocol, struct bytes input);
+    /* Returns whether `frame` can be the answer to `command`, and if so fills `reply`. */
+    bool (*decode)(struct protocol *protocol, const struct command *command, struct bytes frame,
+                   struct reply *reply);
+};
+
+/* One row of a protocol's table of error numbers. */
+struct refusal {
+    unsigned number;
+    enum cause cause;
+    const char *meaning;
+};
+
+/* `table` ends with a row that has no meaning. `word` is the protocol's name for an error. */
+void refusal_explain(const struct refusal *table, const char *word, unsigned number,
+                     struct failure *failure);
