@@ -58,7 +58,7 @@ M.list = {
 ---@type table<string, fun(text: string, what: string, model: projector.Model): projector.emulator.Fault>
 local ARGUMENTS = {
   TIMES = function(text, what)
-    local count = check.to_integer(text)
+    local count = text:find("^%d+$") and check.to_integer(text)
     if count and count > 0 then return { value = true, remaining = count } end
     local number, percent = text:match("^(%d*%.?%d+)(%%?)$")
     local probability = number and tonumber(number) / (percent == "" and 1 or 100)

@@ -74,7 +74,8 @@ function M.export(item, held)
   end
   if item.kind == "switch" then return held == catalog.find(item.choices, "on").wire end
   local choice = (item.kind == "enum" or item.verdict) and item.choices and catalog.choice(item, held)
-  return choice and choice.name or copy(held)
+  if choice then return choice.name end
+  return item.kind == "enum" and math.type(held) == "integer" and ("0x%04X"):format(held) or copy(held)
 end
 
 ---Each turns a script's value into a held one. Ranges are not checked, so that a test can plant what no client could.
@@ -91,8 +92,19 @@ function IMPORT.hhhhmm(item, value)
 end
 
 function IMPORT.enum(item, value)
-  local by_wire = math.type(value) == "integer" and math.type(item.code) == "integer"
-  return by_wire and value or catalog.require(item.choices, value, item.name).wire
+  local wire = type(value) == "string" and value:find("^0[xX]%x+$") and tonumber(value) or value
+  local by_wire = math.type(wire) == "integer" and math.type(item.code) == "integer"
+  return by_wire and wire or catalog.require(item.choices, value, item.name).wire
+end
+
+function IMPORT.mac(item, value)
+  if check.string(value, item.name):find("^" .. ("%x%x"):rep(6, ":") .. "$") then return value end
+  errors.raise("bad_value", ("%s must be like %s, not %s"):format(item.name, FACTORY.mac_address, errors.show(value)))
+end
+
+function IMPORT.ipv4(item, value)
+  if check.string(value, item.name):find("^" .. ("%d%d?%d?"):rep(4, "%.") .. "$") then return value end
+  errors.raise("bad_value", ("%s must be like %s, not %s"):format(item.name, FACTORY.ip_address, errors.show(value)))
 end
 
 function IMPORT.switch(item, value)

@@ -98,7 +98,6 @@ function Power:enter(phase)
   local before = self.phase
   self:stop()
   self.phase, self.roused = phase, nil
-  self.burnt_seconds = self:lamp_seconds()
   self.lit_at = (phase.state == "warming" or phase.state == "on") and self.clock.now() or nil
   self.timer = phase.seconds and self.clock.after(phase.seconds / self.speed, function()
     self.timer = nil
@@ -151,10 +150,11 @@ function Power:lamp_seconds()
   return self.burnt_seconds + (self.lit_at and self.clock.now() - self.lit_at or 0)
 end
 
----Freezes the present phase.
+---Freezes the present phase, and the lamp's time.
 function Power:stop()
   if self.timer then self.timer:cancel() end
-  self.timer = nil
+  self.burnt_seconds = self:lamp_seconds()
+  self.timer, self.lit_at = nil, nil
 end
 
 ---@param rules projector.PowerRules

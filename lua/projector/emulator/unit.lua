@@ -179,6 +179,14 @@ function Unit:loss(item)
   if self.faults:strikes("lose_writes") then return "the fault lose_writes" end
 end
 
+---Records a write that is acknowledged and has no effect.
+---@param item projector.Item
+---@param reason string
+function Unit:lose(item, reason)
+  self.journal:count("lost_writes")
+  self.journal:tell("lost", ("lost a write of %s: %s"):format(item.name, reason), { item = item.name })
+end
+
 ---@param item projector.Item
 ---@param held any
 ---@return boolean
@@ -195,8 +203,7 @@ function Unit:write(item, held)
   if refusal then return refusal end
   local loss = self:loss(item)
   if loss then
-    self.journal:count("lost_writes")
-    self.journal:tell("lost", ("lost a write of %s: %s"):format(item.name, loss), { item = item.name })
+    self:lose(item, loss)
   else
     self.journal:count("writes")
     self:change(item, held)

@@ -141,7 +141,9 @@ local function execute(unit, command)
     return value and data_of(item, value, command.color)
   end
   local is_menu_item = item.name ~= "input" and item.name ~= "picture_mute"
-  if is_menu_item and (unit.faults:strikes("muted") or unit:is_on("picture_mute")) then return nil end
+  if is_menu_item and (unit.faults:strikes("muted") or unit:is_on("picture_mute")) then
+    return item.verdict and "0" or nil
+  end
   if command.verb == "act" then
     local refusal, done = unit:act(item, value, command.password)
     if item.verdict then return done and "1" or "0" end
@@ -189,6 +191,7 @@ function M.respond(unit, frame)
   elseif key or command and not reads then
     -- It was understood, so it is echoed, although nothing came of it.
     response.answer = frame
+    if command and command.verb == "write" then unit:lose(command.item, "it is not applicable now") end
   end
   return response
 end

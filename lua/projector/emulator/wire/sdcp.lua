@@ -119,7 +119,8 @@ end
 ---@return string? refusal
 local function flaw(frame, community)
   if frame:byte(1) ~= VERSION then return "version" end
-  if #frame < HEADER_BYTES then return #frame == 1 and "only_version" or #frame <= 5 and "no_community" or "no_length" end
+  if #frame == 1 then return "only_version" end
+  if #frame < HEADER_BYTES then return #frame <= 5 and "no_community" or "no_length" end
   if frame:byte(2) ~= CATEGORY then return "category" end
   if frame:sub(3, 6) ~= community then return "community" end
   if frame:byte(7) ~= SET and frame:byte(7) ~= GET then return "kind" end

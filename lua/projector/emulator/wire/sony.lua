@@ -109,7 +109,8 @@ function M.respond(unit, frame)
     if kind == GET then return acknowledge("access") end
     unit:press(key)
     local habit = unit.model.timing.key_answer
-    return { key = true, optional = habit ~= "always", answer = unit:answers_key(habit) and acknowledge().answer or nil }
+    local answer = unit:answers_key(habit) and acknowledge().answer or nil
+    return { key = true, optional = habit ~= "always", answer = answer }
   end
 
   local item = unit.codes.item[code]
