@@ -37,6 +37,7 @@ const char *cause_name(enum cause cause) {
         [CAUSE_DENIED] = "denied",
         [CAUSE_LINE_ERROR] = "line_error",
         [CAUSE_OVERFLOW] = "overflow",
+        [CAUSE_PROTOCOL] = "protocol",
     };
     return names[cause];
 }

@@ -24,8 +24,9 @@ enum cause {
     CAUSE_REJECTED,
     CAUSE_DENIED,
     CAUSE_LINE_ERROR, /* The command did not arrive whole, so another try may work. */
-    /* The queue refuses. */
+    /* Our own side fails. */
     CAUSE_OVERFLOW,
+    CAUSE_PROTOCOL, /* A protocol written in Lua has failed. The detail says where. */
 };
 
 enum { FAILURE_DETAIL_SIZE = 256 };

@@ -14,7 +14,7 @@ struct command {
     struct bytes label; /* Its meaning, for traces. */
     bool repeatable;    /* Sending it twice does no harm. */
     bool optional;      /* No answer is no failure. */
-    bool unfenced;      /* Goes out even while the link is out of step. */
+    bool unfenced;      /* Goes out even while the link is out of step. Needs `optional`. */
     bool secret;        /* Neither it nor its answer may be shown. */
     int64_t timeout_ns; /* How long its answer may take. */
     int64_t gap_ns;     /* The quiet that must follow it, and its answer. */

@@ -20,6 +20,14 @@ struct reply {
     struct failure refusal; /* CAUSE_NONE unless the projector refused. */
 };
 
+/* One step of a greeting. The bytes are valid until the next call to the protocol. */
+struct greeting {
+    size_t consumed;
+    struct bytes say;
+    bool finished;
+    struct bytes prefix; /* Once finished: what must precede the first command. */
+};
+
 struct protocol {
     /* Returns the size written, or 0 if the protocol cannot say this. A raw command's bytes come
      * as `data`. */
@@ -30,6 +38,11 @@ struct protocol {
     /* Returns whether `frame` can be the answer to `command`, and if so fills `reply`. */
     bool (*decode)(struct protocol *protocol, const struct command *command, struct bytes frame,
                    struct reply *reply);
+    /* NULL if a new connection needs no greeting. Called when it opens, and then with all that
+     * has come and is not yet consumed. */
+    struct greeting (*greet)(struct protocol *protocol, bool starting, struct bytes input);
+    /* Set by a call that could not do its work, and cleared by the caller. */
+    struct failure failure;
 };
 
 /* One row of a protocol's table of error numbers. */

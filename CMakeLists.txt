@@ -1,0 +1,52 @@
+cmake_minimum_required(VERSION 3.18)
+project(projector VERSION 0.1.0 LANGUAGES C)
+
+option(PROJECTOR_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+option(PROJECTOR_TESTS "Build the tests and benchmarks" OFF)
+option(PROJECTOR_WERROR "Treat warnings as errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release)
+endif()
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+add_compile_definitions(_GNU_SOURCE _FILE_OFFSET_BITS=64)
+add_compile_options(-Wall -Wextra -Wshadow $<$<BOOL:${PROJECTOR_WERROR}>:-Werror>)
+if(PROJECTOR_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
+find_package(PkgConfig REQUIRED)
+pkg_search_module(LUA REQUIRED IMPORTED_TARGET lua5.4 lua-5.4 lua54)
+pkg_check_modules(UV REQUIRED IMPORTED_TARGET libuv)
+pkg_check_modules(SERIALPORT REQUIRED IMPORTED_TARGET libserialport)
+
+# Everything below the binding layer. It knows nothing of Lua.
+file(GLOB engine_sources CONFIGURE_DEPENDS engine/*/*.c)
+file(GLOB bind_sources CONFIGURE_DEPENDS engine/bind/*.c)
+list(REMOVE_ITEM engine_sources ${bind_sources})
+add_library(engine STATIC ${engine_sources})
+target_include_directories(engine PUBLIC engine)
+target_link_libraries(engine PUBLIC PkgConfig::UV PkgConfig::SERIALPORT m)
+
+# The library and the models go in compiled, so that start-up parses no Lua.
+add_executable(embed tools/embed.c)
+target_include_directories(embed PRIVATE engine)
+target_link_libraries(embed PRIVATE PkgConfig::LUA)
+file(GLOB_RECURSE compiled_files CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}
+  lua/projector/*.lua models/*.lua)
+add_custom_command(OUTPUT built_in_files.c
+  COMMAND embed ${PROJECT_BINARY_DIR}/built_in_files.c --compile ${compiled_files}
+  DEPENDS embed ${compiled_files}
+  WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
+  COMMENT "Compiling the Lua library and the models")
+
+add_executable(projector engine/main.c ${bind_sources} built_in_files.c)
+target_compile_definitions(projector PRIVATE PROJECTOR_VERSION="${PROJECT_VERSION}")
+target_link_libraries(projector PRIVATE engine PkgConfig::LUA)
+
+if(PROJECTOR_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,278 @@
+#include "bind/budget.h"
+
+#include <signal.h>
+#include <stdlib.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "bind/built_in.h"
+#include "bind/modules.h"
+
+#define TICK_NS (10 * MILLISECOND_NS)
+#define TICK_SIGNAL SIGVTALRM
+
+enum {
+    SLICE_TICKS = 2,
+    /* Sharing the loop reorders tasks, and a seed must replay. */
+    VIRTUAL_SLICE_TICKS = 100,
+    CALLBACK_TICKS = 8,
+    LEAST_WATCHDOG_TICKS = 500,
+    /* Past its limit the heap may grow by this factor, for clean-up and for everybody else. */
+    HARD_LIMIT_FACTOR = 3,
+    /* Whoever allocates this share of the limit beyond it is taken for the cause. */
+    EXCESS_DIVISOR = 16,
+    COLLECTOR_PAUSE_PERCENT = 150,
+    SWEEP_STEP_KB = 64,
+};
+
+static struct {
+    unsigned compute_ticks;
+    size_t memory_bytes;
+} limits = {500, (size_t)256 << 20};
+
+/* Shared with the signal handler. */
+static struct account *volatile active;
+static lua_State *volatile running;
+static volatile sig_atomic_t slice_ticks, unheard_ticks;
+
+static size_t heap_bytes;
+static lua_KContext strikes;
+static timer_t ticker;
+static bool has_ticker;
+static struct timer sweeper;
+static int sweeps_left;
+static const char limit_error_key;
+
+static void on_hook(lua_State *L, lua_Debug *event);
+
+static void arm(lua_State *thread, int instructions) {
+    lua_sethook(thread, on_hook, LUA_MASKCOUNT, instructions);
+}
+
+static bool slice_is_over(const struct account *account) {
+    if (account->is_callback)
+        return slice_ticks >= CALLBACK_TICKS;
+    return slice_ticks >= (runtime.loop.is_virtual ? VIRTUAL_SLICE_TICKS : SLICE_TICKS);
+}
+
+static void say(const char *text) {
+    (void)!write(STDERR_FILENO, text, strlen(text));
+}
+
+static void on_tick(int signal_number) {
+    (void)signal_number;
+    struct account *account = active;
+    if (!account)
+        return;
+    slice_ticks++;
+    if (slice_is_over(account))
+        arm(running, 1);
+    if (++unheard_ticks > LEAST_WATCHDOG_TICKS && (unsigned)unheard_ticks > limits.compute_ticks) {
+        say("projector: watchdog: ");
+        say(account->name);
+        say(" is stuck where it cannot be stopped, such as in a slow string pattern; exiting\n");
+        _exit(EXIT_FAILURE);
+    }
+}
+
+static bool is_hog(const struct account *account) {
+    return account->excess_bytes > limits.memory_bytes / EXCESS_DIVISOR;
+}
+
+static void *allocate(void *unused, void *block, size_t old_size, size_t size) {
+    (void)unused;
+    if (!block)
+        old_size = 0;
+    if (size == 0) {
+        heap_bytes -= old_size;
+        free(block);
+        return NULL;
+    }
+    size_t total = heap_bytes - old_size + size;
+    if (size > old_size && total > limits.memory_bytes) {
+        if (total / HARD_LIMIT_FACTOR > limits.memory_bytes)
+            return NULL;
+        struct account *account = active;
+        if (account) {
+            account->excess_bytes += size - old_size;
+            if (is_hog(account))
+                arm(running, 1);
+        }
+    }
+    block = realloc(block, size);
+    if (block)
+        heap_bytes = total;
+    return block;
+}
+
+/* A full collection of a heap this large would hold the loop for a second. */
+static int sweep_a_little(lua_State *L) {
+    sweeps_left -= lua_gc(L, LUA_GCSTEP, SWEEP_STEP_KB);
+    return 0;
+}
+
+static void on_sweeper(struct timer *timer) {
+    runtime_call(sweep_a_little, NULL, NULL);
+    if (sweeps_left > 0)
+        timer_start(&runtime.loop, timer, loop_now_ns(&runtime.loop));
+}
+
+static void raise_stored(lua_State *L, struct account *account) {
+    account->strike_is_due = account->is_doomed;
+    account->struck_at = ++strikes;
+    lua_rawgetp(L, LUA_REGISTRYINDEX, &account->has_error);
+    lua_error(L);
+}
+
+static void strike_for_limit(lua_State *L, struct account *account, bool for_memory) {
+    account->ticks = 0;
+    account->excess_bytes = 0;
+    slice_ticks = 0;
+    if (for_memory) {
+        sweeps_left = 2; /* The cycle under way may have marked the garbage already. */
+        timer_start(&runtime.loop, &sweeper, loop_now_ns(&runtime.loop));
+    }
+    lua_rawgetp(L, LUA_REGISTRYINDEX, &limit_error_key);
+    lua_pushstring(L, for_memory ? "memory" : account->is_callback ? "callback" : "compute");
+    lua_call(L, 1, 1);
+    budget_interrupt(L, account);
+    raise_stored(L, account);
+}
+
+/* The library counts on being interrupted only where it waits. */
+static bool is_in_library(lua_State *L, lua_Debug *event) {
+    lua_getinfo(L, "S", event);
+    return strncmp(event->source, BUILT_IN_PREFIX, strlen(BUILT_IN_PREFIX)) == 0;
+}
+
+static void on_hook(lua_State *L, lua_Debug *event) {
+    static unsigned detours;
+    struct account *account = active;
+    lua_sethook(L, NULL, 0, 0);
+    if (!account || !(slice_is_over(account) || is_hog(account) || account->strike_is_due))
+        return;
+    if (is_in_library(L, event)) {
+        arm(L, (int)(50 + detours++ % 47)); /* Varied, or a loop could always dodge it. */
+        return;
+    }
+    unheard_ticks = 0;
+    budget_check(L);
+    if (is_hog(account))
+        strike_for_limit(L, account, true);
+    if (account->is_callback || account->ticks + (unsigned)slice_ticks >= limits.compute_ticks)
+        strike_for_limit(L, account, false);
+    if (account->barriers == 0 && lua_isyieldable(L)) {
+        account->is_suspending = true;
+        lua_yield(L, 0);
+    }
+}
+
+static void start_ticker(void) {
+    struct sigaction action = {.sa_handler = on_tick, .sa_flags = SA_RESTART};
+    struct sigevent event = {.sigev_notify = SIGEV_THREAD_ID, .sigev_signo = TICK_SIGNAL};
+    event._sigev_un._tid = gettid();
+    struct itimerspec period = {.it_interval.tv_nsec = TICK_NS, .it_value.tv_nsec = TICK_NS};
+    has_ticker = sigaction(TICK_SIGNAL, &action, NULL) == 0 &&
+                 timer_create(CLOCK_THREAD_CPUTIME_ID, &event, &ticker) == 0;
+    if (!has_ticker || timer_settime(ticker, 0, &period, NULL) < 0)
+        say("projector: no processor timer, so a script that loops cannot be stopped\n");
+}
+
+lua_State *budget_new_state(void) {
+    lua_State *L = lua_newstate(allocate, NULL);
+    if (L) {
+        memset(lua_getextraspace(L), 0, LUA_EXTRASPACE);
+        lua_gc(L, LUA_GCINC, COLLECTOR_PAUSE_PERCENT, 0, 0);
+        timer_init(&sweeper, on_sweeper);
+        start_ticker();
+    }
+    return L;
+}
+
+void budget_close_state(lua_State *L) {
+    if (has_ticker)
+        timer_delete(ticker);
+    lua_close(L);
+}
+
+void budget_enter(struct account *account, lua_State *thread) {
+    slice_ticks = unheard_ticks = 0;
+    if (heap_bytes <= limits.memory_bytes)
+        account->excess_bytes = 0;
+    running = thread;
+    active = account;
+    if (account->strike_is_due)
+        arm(thread, 1);
+}
+
+void budget_leave(void) {
+    active->ticks += (unsigned)slice_ticks;
+    active = NULL;
+}
+
+void budget_close_account(lua_State *L, struct account *account) {
+    if (account->has_error)
+        unpin(L, &account->has_error);
+    account->has_error = false;
+}
+
+void budget_note_wait(void) {
+    active->ticks = 0;
+    slice_ticks = 0;
+}
+
+struct account *budget_account(void) {
+    return active;
+}
+
+lua_State *budget_switch(lua_State *thread) {
+    lua_State *before = running;
+    running = thread;
+    if (active && active->strike_is_due)
+        arm(thread, 1);
+    return before;
+}
+
+void budget_interrupt(lua_State *L, struct account *account) {
+    lua_rawsetp(L, LUA_REGISTRYINDEX, &account->has_error);
+    account->has_error = account->strike_is_due = true;
+    if (account == active)
+        arm(running, 1);
+}
+
+void budget_check(lua_State *L) {
+    struct account *account = active;
+    if (account && account->strike_is_due)
+        raise_stored(L, account);
+    /* A loop of waits that take no time is still a loop. */
+    if (account && account->ticks >= limits.compute_ticks)
+        strike_for_limit(L, account, false);
+}
+
+lua_KContext budget_strikes(void) {
+    return strikes;
+}
+
+bool budget_struck_since(lua_KContext before) {
+    return active && active->struck_at > before;
+}
+
+void budget_pass_on(lua_State *L, lua_KContext before, int status) {
+    if (budget_struck_since(before))
+        raise_stored(L, active);
+    if (status == LUA_ERRMEM && active)
+        strike_for_limit(L, active, true);
+}
+
+static int set_limits(lua_State *L) {
+    int64_t ticks = (check_duration_ns(L, 1) + TICK_NS - 1) / TICK_NS;
+    lua_Integer bytes = luaL_checkinteger(L, 2);
+    luaL_checktype(L, 3, LUA_TFUNCTION);
+    lua_settop(L, 3);
+    lua_rawsetp(L, LUA_REGISTRYINDEX, &limit_error_key);
+    limits.compute_ticks = (unsigned)earlier_ns(ticks, INT32_MAX);
+    limits.memory_bytes = (uint64_t)bytes < SIZE_MAX / 4 ? (size_t)bytes : SIZE_MAX / 4;
+    return 0;
+}
+
+const luaL_Reg budget_functions[] = {{"set_limits", set_limits}, {NULL, NULL}};

@@ -1,0 +1,102 @@
+/* What Lua's own library cannot tell or do about files. These calls block, like io.open. */
+#include <errno.h>
+#include <libserialport.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "bind/modules.h"
+
+static int file_kind(lua_State *L) {
+    struct stat status;
+    if (stat(luaL_checkstring(L, 1), &status) < 0)
+        return push_errno(L, errno);
+    mode_t mode = status.st_mode;
+    lua_pushstring(L, S_ISREG(mode) ? "file" : S_ISDIR(mode) ? "directory" : "other");
+    return 1;
+}
+
+static int real_path(lua_State *L) {
+    char path[PATH_MAX];
+    if (!realpath(luaL_checkstring(L, 1), path))
+        return push_errno(L, errno);
+    lua_pushstring(L, path);
+    return 1;
+}
+
+static int read_link(lua_State *L) {
+    char target[PATH_MAX];
+    ssize_t size = readlink(luaL_checkstring(L, 1), target, sizeof target);
+    if (size < 0)
+        return push_errno(L, errno);
+    lua_pushlstring(L, target, (size_t)size);
+    return 1;
+}
+
+static int push_outcome(lua_State *L, int result) {
+    if (result < 0)
+        return push_errno(L, errno);
+    lua_pushboolean(L, true);
+    return 1;
+}
+
+static int make_link(lua_State *L) {
+    return push_outcome(L, symlink(luaL_checkstring(L, 1), luaL_checkstring(L, 2)));
+}
+
+static int make_directory(lua_State *L) {
+    return push_outcome(L, mkdir(luaL_checkstring(L, 1), (mode_t)luaL_optinteger(L, 2, 0777)));
+}
+
+static int free_scan(lua_State *L) {
+    uv_fs_req_cleanup(lua_touserdata(L, 1));
+    return 0;
+}
+
+static int list_directory(lua_State *L) {
+    static const luaL_Reg methods[] = {{"__gc", free_scan}, {NULL, NULL}};
+    const char *path = luaL_checkstring(L, 1);
+    uv_fs_t *scan = push_object(L, sizeof *scan, 0, "projector.core.scan", methods);
+    int result = uv_fs_scandir(NULL, scan, path, 0, NULL);
+    if (result < 0)
+        return push_errno(L, -result);
+    lua_newtable(L);
+    uv_dirent_t entry;
+    for (lua_Integer count = 1; uv_fs_scandir_next(scan, &entry) == 0; count++) {
+        lua_pushstring(L, entry.name);
+        lua_rawseti(L, -2, count);
+    }
+    return 1;
+}
+
+static int free_ports(lua_State *L) {
+    struct sp_port ***ports = lua_touserdata(L, 1);
+    if (*ports)
+        sp_free_port_list(*ports);
+    return 0;
+}
+
+static int serial_ports(lua_State *L) {
+    static const luaL_Reg methods[] = {{"__gc", free_ports}, {NULL, NULL}};
+    struct sp_port ***ports = push_object(L, sizeof *ports, 0, "projector.core.ports", methods);
+    lua_newtable(L);
+    if (sp_list_ports(ports) != SP_OK)
+        return 1;
+    for (int i = 0; (*ports)[i]; i++) {
+        lua_newtable(L);
+        lua_pushstring(L, sp_get_port_name((*ports)[i]));
+        lua_setfield(L, -2, "path");
+        lua_pushstring(L, sp_get_port_description((*ports)[i]));
+        lua_setfield(L, -2, "description");
+        lua_rawseti(L, -2, i + 1);
+    }
+    return 1;
+}
+
+const luaL_Reg file_functions[] = {
+    {"file_kind", file_kind},           {"real_path", real_path},
+    {"read_link", read_link},           {"make_link", make_link},
+    {"make_directory", make_directory}, {"list_directory", list_directory},
+    {"serial_ports", serial_ports},     {NULL, NULL},
+};

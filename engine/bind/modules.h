@@ -1,0 +1,25 @@
+/* The parts of the Lua module "projector.core". lua/meta/core.lua describes what they offer. */
+#pragma once
+
+#include "bind/runtime.h"
+
+extern const luaL_Reg budget_functions[];
+extern const luaL_Reg built_in_functions[];
+extern const luaL_Reg clock_functions[];
+extern const luaL_Reg file_functions[];
+extern const luaL_Reg process_functions[];
+extern const luaL_Reg queue_functions[];
+extern const luaL_Reg stream_functions[];
+extern const luaL_Reg task_functions[];
+
+/* Makes `require` find the built-in library, and nothing that the environment points to. */
+void built_in_install(lua_State *L);
+
+/* Where the registry keeps the original xpcall. */
+#define CATCH_ALL_KEY "projector.core.catch_all"
+
+/* Replaces pcall, xpcall and the coroutine library with versions that know of tasks. */
+void protect_install(lua_State *L);
+void coroutine_install(lua_State *L);
+
+void process_close_signals(void);

@@ -1,0 +1,71 @@
+/* Signals, the terminal, and the end of the process. */
+#include <signal.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include "bind/modules.h"
+
+static const char *const signal_names[] = {"INT", "TERM", "HUP", NULL};
+static const int signal_numbers[] = {SIGINT, SIGTERM, SIGHUP};
+static uv_signal_t watchers[COUNT_OF(signal_numbers)];
+
+static int call_handler(lua_State *L) {
+    push_pinned(L, lua_touserdata(L, 1));
+    lua_call(L, 0, 0);
+    return 0;
+}
+
+static void on_signal(uv_signal_t *watcher, int number) {
+    (void)number;
+    runtime_call(call_handler, watcher, NULL);
+}
+
+static int watch_signal(lua_State *L) {
+    int index = luaL_checkoption(L, 1, NULL, signal_names);
+    luaL_checktype(L, 2, LUA_TFUNCTION);
+    bool repeats = lua_toboolean(L, 3);
+    uv_signal_t *watcher = &watchers[index];
+    int number = signal_numbers[index];
+    struct sigaction before;
+    sigaction(number, NULL, &before);
+    if (number == SIGHUP && before.sa_handler == SIG_IGN && !repeats) /* Under nohup. */
+        return 0;
+    lua_settop(L, 2);
+    lua_rawsetp(L, LUA_REGISTRYINDEX, watcher);
+    int error = watcher->loop ? uv_signal_stop(watcher) : uv_signal_init(&runtime.loop.uv, watcher);
+    if (!error)
+        error = (repeats ? uv_signal_start : uv_signal_start_oneshot)(watcher, on_signal, number);
+    if (error)
+        return luaL_error(L, "cannot watch for signals: %s", uv_strerror(error));
+    uv_unref((uv_handle_t *)watcher);
+    return 0;
+}
+
+void process_close_signals(void) {
+    for (size_t i = 0; i < COUNT_OF(watchers); i++)
+        if (watchers[i].loop)
+            uv_close((uv_handle_t *)&watchers[i], NULL);
+}
+
+static int stop(lua_State *L) {
+    runtime.exit_status = (int)luaL_checkinteger(L, 1);
+    if (!lua_isnoneornil(L, 2))
+        runtime.exit_signal = signal_numbers[luaL_checkoption(L, 2, NULL, signal_names)];
+    loop_stop(&runtime.loop);
+    return 0;
+}
+
+static int terminal_width(lua_State *L) {
+    struct winsize size;
+    if (ioctl((int)luaL_checkinteger(L, 1), TIOCGWINSZ, &size) < 0)
+        return 0;
+    lua_pushinteger(L, size.ws_col > 0 ? size.ws_col : 80);
+    return 1;
+}
+
+const luaL_Reg process_functions[] = {
+    {"watch_signal", watch_signal},
+    {"stop", stop},
+    {"terminal_width", terminal_width},
+    {NULL, NULL},
+};

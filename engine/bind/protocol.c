@@ -1,0 +1,75 @@
+#include "bind/protocol.h"
+
+#include "protocol/mitsubishi.h"
+#include "protocol/sdcp.h"
+#include "protocol/sony.h"
+
+#define PROTOCOL_CLASS "projector.core.protocol"
+#define COMMAND_CLASS "projector.core.command"
+
+union any_protocol {
+    struct protocol protocol;
+    struct sdcp sdcp;
+};
+
+struct protocol *check_protocol(lua_State *L, int index) {
+    return luaL_checkudata(L, index, PROTOCOL_CLASS);
+}
+
+struct command *check_command(lua_State *L, int index) {
+    struct command **command = luaL_checkudata(L, index, COMMAND_CLASS);
+    luaL_argcheck(L, *command, index, "it has been collected");
+    return *command;
+}
+
+static int command_collect(lua_State *L) {
+    struct command **command = luaL_checkudata(L, 1, COMMAND_CLASS);
+    command_release(*command);
+    *command = NULL;
+    return 0;
+}
+
+static int new_command(lua_State *L) {
+    static const char *const operations[] = {"get", "set", "key", "action", "raw", NULL};
+    static const luaL_Reg methods[] = {{"__gc", command_collect}, {NULL, NULL}};
+    const struct protocol *protocol = check_protocol(L, 1);
+    luaL_checktype(L, 2, LUA_TTABLE);
+    struct command model = {
+        .operation = (enum operation)field_option(L, 2, "operation", operations),
+        .hint = field_bytes(L, 2, "hint"),
+        .label = field_bytes(L, 2, "label"),
+        .repeatable = field_flag(L, 2, "repeatable"),
+        .optional = field_flag(L, 2, "optional"),
+        .unfenced = field_flag(L, 2, "unfenced"),
+        .secret = field_flag(L, 2, "secret"),
+        .timeout_ns = field_duration_ns(L, 2, "timeout"),
+        .gap_ns = field_duration_ns(L, 2, "gap"),
+    };
+    uint8_t wire[FRAME_LIMIT];
+    model.wire =
+        bytes_of(wire, protocol->encode(protocol, model.operation, field_bytes(L, 2, "code"),
+                                        field_bytes(L, 2, "data"), wire));
+    if (model.wire.size == 0)
+        return 0;
+    struct command **command = push_object(L, sizeof *command, 0, COMMAND_CLASS, methods);
+    *command = command_new(&model);
+    return *command ? 1 : luaL_error(L, "not enough memory");
+}
+
+int protocol_new(lua_State *L) {
+    static const char *const names[] = {"sony", "mitsubishi", "sdcp", NULL};
+    static const luaL_Reg methods[] = {{"command", new_command}, {NULL, NULL}};
+    lua_settop(L, 2);
+    union any_protocol *any = push_object(L, sizeof *any, 0, PROTOCOL_CLASS, methods);
+    int name = luaL_checkoption(L, 1, NULL, names);
+    if (name == 0) {
+        sony_init(&any->protocol);
+    } else if (name == 1) {
+        mitsubishi_init(&any->protocol);
+    } else {
+        struct bytes community = check_bytes(L, 2);
+        luaL_argcheck(L, community.size == SDCP_COMMUNITY_SIZE, 2, "not four characters");
+        sdcp_init(&any->sdcp, (const char *)community.at);
+    }
+    return 1;
+}

@@ -1,0 +1,11 @@
+/* Protocols and commands as Lua objects. */
+#pragma once
+
+#include "bind/runtime.h"
+#include "protocol/protocol.h"
+
+/* core.protocol(name [, community]) */
+int protocol_new(lua_State *L);
+
+struct protocol *check_protocol(lua_State *L, int index);
+struct command *check_command(lua_State *L, int index);

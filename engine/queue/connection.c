@@ -1,0 +1,170 @@
+#include "queue/internal.h"
+
+#define FIRST_BACK_OFF_NS (100 * MILLISECOND_NS)
+#define LONGEST_BACK_OFF_NS (5 * SECOND_NS)
+/* Somebody is waiting, and their deadline bounds the attempts. */
+#define LONGEST_USER_BACK_OFF_NS (2 * SECOND_NS)
+/* A port's lock cannot be waited for without blocking. */
+#define BUSY_RETRY_NS (50 * MILLISECOND_NS)
+
+/* A gateway may keep a dead connection open, so after so many silences we make a new one. */
+enum { GATEWAY_SILENCES_LIMIT = 2 };
+
+void connection_close(struct queue *queue, const char *reason) {
+    struct connection *connection = &queue->connection;
+    inbox_discard(queue);
+    if (connection->state != CLOSED)
+        queue_note(queue, QUEUE_CLOSED, bytes_of(NULL, 0), bytes_of_text(reason));
+    link_close(queue->link);
+    connection->state = CLOSED;
+    connection->answers = connection->silences = 0;
+    command_release(connection->prefix);
+    connection->prefix = NULL;
+    if (queue_is_session(queue))
+        ledger_settle(&queue->ledger);
+}
+
+static void back_off(struct queue *queue, const struct failure *failure) {
+    struct connection *connection = &queue->connection;
+    queue->trouble = *failure;
+    connection->failed_ns = queue_now_ns(queue);
+    if (failure->cause == CAUSE_BUSY) {
+        connection->retry_ns = connection->failed_ns + BUSY_RETRY_NS;
+        return;
+    }
+    connection->back_off_ns =
+        earlier_ns(later_ns(2 * connection->back_off_ns, FIRST_BACK_OFF_NS), LONGEST_BACK_OFF_NS);
+    connection->retry_ns = connection->failed_ns + connection->back_off_ns;
+    requests_fail_all(&queue->requests, failure, true);
+}
+
+/* On a link that has never worked, these are mistakes in the site, and waiting mends none. */
+static bool is_mistake(enum cause cause) {
+    return cause == CAUSE_NO_PORT || cause == CAUSE_NOT_SERIAL || cause == CAUSE_PERMISSION ||
+           cause == CAUSE_UNKNOWN_HOST;
+}
+
+static void on_closed(void *owner, const struct failure *failure) {
+    struct queue *queue = owner;
+    struct connection *connection = &queue->connection;
+    unsigned answers = connection->answers;
+    exchange_break(queue, failure);
+    connection_close(queue, failure->detail[0] ? failure->detail : cause_name(failure->cause));
+    if (is_mistake(failure->cause) && !connection->ever_opened)
+        requests_fail_all(&queue->requests, failure, false);
+    else if (answers == 0 || failure->cause != CAUSE_HUNG_UP)
+        back_off(queue, failure);
+    else if (answers == 1 && queue_is_session(queue))
+        connection->closes_after_answer = true;
+    queue_advance(queue);
+}
+
+bool connection_check_protocol(struct queue *queue) {
+    if (queue->protocol->failure.cause == CAUSE_NONE)
+        return false;
+    struct failure failure = queue->protocol->failure;
+    queue->protocol->failure.cause = CAUSE_NONE;
+    if (queue->connection.state == GREETING) {
+        requests_fail_all(&queue->requests, &failure, false);
+        connection_close(queue, cause_name(failure.cause));
+    } else {
+        requests_finish_turn(&queue->requests, &failure, NULL);
+        queue->trouble = failure;
+        inbox_discard(queue);
+    }
+    return true;
+}
+
+size_t connection_greet(struct queue *queue, bool starting, struct bytes input) {
+    struct connection *connection = &queue->connection;
+    struct greeting greeting = queue->protocol->greet(queue->protocol, starting, input);
+    if (connection_check_protocol(queue))
+        return 0;
+    if (greeting.say.size > 0) {
+        queue_note(queue, QUEUE_SENT, bytes_of(NULL, 0), bytes_of_text("greeting"));
+        link_write(queue->link, greeting.say);
+    }
+    if (starting || greeting.say.size > 0)
+        connection->greeting_due_ns = queue_now_ns(queue) + queue->settings.probes[0]->timeout_ns;
+    if (greeting.finished) {
+        connection->state = READY;
+        if (greeting.prefix.size > 0 && greeting.prefix.size <= FRAME_LIMIT)
+            connection->prefix = command_new(&(struct command){.wire = greeting.prefix});
+    }
+    return greeting.consumed;
+}
+
+static void on_opened(void *owner) {
+    struct queue *queue = owner;
+    struct connection *connection = &queue->connection;
+    connection->state = queue->protocol->greet ? GREETING : READY;
+    connection->ever_opened = true;
+    connection->used_ns = queue_now_ns(queue);
+    if (queue->trouble.cause < CAUSE_HUNG_UP)
+        queue->trouble.cause = CAUSE_NONE;
+    queue_note(queue, QUEUE_OPENED, bytes_of(NULL, 0), bytes_of(NULL, 0));
+    if (connection->state == GREETING)
+        connection_greet(queue, true, bytes_of(NULL, 0));
+    queue_advance(queue);
+}
+
+static void on_received(void *owner, struct bytes bytes) {
+    inbox_receive(owner, bytes);
+    queue_advance(owner);
+}
+
+const struct link_events connection_events = {on_opened, on_received, on_closed};
+
+int64_t connection_pursue(struct queue *queue) {
+    struct connection *connection = &queue->connection;
+    int64_t now_ns = queue_now_ns(queue);
+    if (connection->state == GREETING) {
+        if (now_ns < connection->greeting_due_ns)
+            return connection->greeting_due_ns;
+        struct failure failure = {.cause = queue->inbox.size > 0 ? CAUSE_GARBLED : CAUSE_SILENCE};
+        connection_close(queue, "no greeting");
+        back_off(queue, &failure);
+        return now_ns;
+    }
+    if (connection->state == OPENING)
+        return NEVER_NS;
+    int64_t retry_ns = connection->retry_ns;
+    if (!requests_next(&queue->requests)->background)
+        retry_ns = earlier_ns(retry_ns, connection->failed_ns + LONGEST_USER_BACK_OFF_NS);
+    if (now_ns < retry_ns)
+        return retry_ns;
+    if (now_ns >= connection->used_ns + queue->settings.idle_ns)
+        connection->closes_after_answer = false;
+    if (queue->trouble.cause == CAUSE_NONE && queue->settings.carrier != CARRIER_SERIAL)
+        failure_set(&queue->trouble, CAUSE_NO_ROUTE, "still connecting");
+    connection->state = OPENING;
+    link_open(queue->link);
+    return NEVER_NS;
+}
+
+int64_t connection_rest(struct queue *queue) {
+    struct connection *connection = &queue->connection;
+    if (!queue_is_session(queue) || connection->state < GREETING)
+        return NEVER_NS;
+    int64_t release_ns = connection->used_ns + queue->settings.idle_ns;
+    if (queue_now_ns(queue) < release_ns)
+        return release_ns;
+    connection_close(queue, "idle");
+    return NEVER_NS;
+}
+
+void connection_note_answer(struct queue *queue) {
+    struct connection *connection = &queue->connection;
+    connection->answers += connection->answers < 2;
+    connection->silences = 0;
+    connection->back_off_ns = connection->retry_ns = 0;
+    if (connection->closes_after_answer)
+        connection_close(queue, "it takes one request at a time");
+}
+
+void connection_note_silence(struct queue *queue) {
+    bool is_gateway = queue->settings.carrier == CARRIER_GATEWAY;
+    if (queue_is_session(queue) ||
+        (is_gateway && ++queue->connection.silences >= GATEWAY_SILENCES_LIMIT))
+        connection_close(queue, "silent");
+}

@@ -1,0 +1,197 @@
+#include "queue/internal.h"
+
+enum {
+    /* After so many sends, a command that is ignored while fences are answered is given up. */
+    IGNORED_SENDS_LIMIT = 3,
+    LINE_ERRORS_LIMIT = 3,
+    /* Late answers get their gap, but a chattering projector cannot keep us quiet for ever. */
+    LATE_GAPS_LIMIT = 4,
+};
+
+static const struct bytes nothing;
+
+static void keep_quiet(struct queue *queue, int64_t from_ns) {
+    queue->quiet_until_ns = later_ns(queue->quiet_until_ns, from_ns + queue->last_gap_ns);
+}
+
+static void write_command(struct queue *queue, const struct command *command) {
+    struct command *prefix = queue->connection.prefix;
+    if (!prefix) {
+        link_write(queue->link, command->wire);
+        return;
+    }
+    uint8_t joined[2 * FRAME_LIMIT];
+    uint8_t *end = bytes_copy(bytes_copy(joined, prefix->wire), command->wire);
+    link_write(queue->link, bytes_of(joined, (size_t)(end - joined)));
+    command_release(prefix);
+    queue->connection.prefix = NULL;
+}
+
+static void send_command(struct queue *queue, struct command *command, uint64_t turn,
+                         bool is_fence) {
+    inbox_mark_stale(queue);
+    queue_note(queue, QUEUE_SENT, command->secret ? nothing : command->wire, command->label);
+    write_command(queue, command);
+    int64_t left_ns = queue_now_ns(queue) + (int64_t)command->wire.size * queue->settings.byte_ns;
+    queue->exchange = (struct exchange){.command = command_retain(command),
+                                        .turn = turn,
+                                        .is_fence = is_fence,
+                                        .due_ns = left_ns + command->timeout_ns};
+    queue->hides_strays |= command->secret;
+    queue->late_gaps = 0;
+    queue->last_gap_ns = command->gap_ns;
+    keep_quiet(queue, left_ns);
+}
+
+/* A session that has given one answer may be closing just now. That costs a read only a retry, but
+ * would leave the fate of a key unknown. */
+static bool may_be_closing(const struct queue *queue, const struct command *command) {
+    return queue_is_session(queue) && !command->repeatable && !command->unfenced &&
+           queue->connection.answers == 1;
+}
+
+void exchange_start(struct queue *queue, struct request *request) {
+    struct requests *requests = &queue->requests;
+    struct command *command = request->command;
+    bool is_retry = requests_serve(requests, requests->turn);
+    bool needs_fence = queue->ledger.owed > 0 && !command->unfenced &&
+                       !(is_retry && ledger_owes_only(&queue->ledger, requests->turn));
+    if (needs_fence || may_be_closing(queue, command)) {
+        struct command *fence = ledger_fence(&queue->ledger);
+        if (!command_is_same_read(fence, command)) {
+            send_command(queue, fence, 0, true);
+            return;
+        }
+    }
+    requests_begin_turn(requests, queue->ledger.owed == 0);
+    requests->sends++;
+    send_command(queue, command, requests->turn, needs_fence);
+}
+
+/* The caller releases the command. */
+static struct exchange take_exchange(struct queue *queue) {
+    struct exchange exchange = queue->exchange;
+    queue->exchange.command = NULL;
+    queue->connection.used_ns = queue_now_ns(queue);
+    return exchange;
+}
+
+static void settle_turn(struct queue *queue, const struct exchange *exchange,
+                        const struct reply *reply) {
+    struct requests *requests = &queue->requests;
+    enum cause cause = reply->refusal.cause;
+    if (cause == CAUSE_DENIED) {
+        requests_fail_all(requests, &reply->refusal, false);
+    } else if (!requests_serve(requests, exchange->turn)) {
+        requests->others_answered = true;
+        if (exchange->is_fence && requests->sends >= IGNORED_SENDS_LIMIT)
+            requests_finish_turn(requests, &(struct failure){.cause = CAUSE_IGNORED}, NULL);
+    } else if (cause == CAUSE_NONE) {
+        requests_finish_turn(requests, NULL, &reply->data);
+    } else if (cause == CAUSE_LINE_ERROR && exchange->command->repeatable &&
+               ++requests->line_errors < LINE_ERRORS_LIMIT) {
+        queue->trouble = reply->refusal;
+    } else {
+        requests_finish_turn(requests, &reply->refusal, NULL);
+    }
+}
+
+static void accept_answer(struct queue *queue, struct bytes frame, const struct reply *reply) {
+    struct exchange exchange = take_exchange(queue);
+    enum cause cause = reply->refusal.cause;
+    bool secret = exchange.command->secret;
+    queue->requests.progress_ns = queue_now_ns(queue);
+    keep_quiet(queue, queue->requests.progress_ns);
+    if (cause == CAUSE_NONE)
+        queue_note(queue, QUEUE_ANSWERED, secret ? nothing : frame, secret ? nothing : reply->data);
+    else
+        queue_note(queue, QUEUE_REFUSED, secret ? nothing : frame,
+                   bytes_of_text(reply->refusal.detail));
+    if (exchange.is_fence)
+        ledger_settle(&queue->ledger);
+    queue->hides_strays = secret || (queue->hides_strays && queue->ledger.owed > 0);
+    queue->trouble.cause = CAUSE_NONE;
+    settle_turn(queue, &exchange, reply);
+    command_release(exchange.command);
+    if (cause == CAUSE_DENIED && queue_is_session(queue))
+        connection_close(queue, "denied");
+    else
+        connection_note_answer(queue);
+}
+
+/* Out of step, a frame is believed only as far as it names what it answers. A refusal does not,
+ * and nor does the acknowledgement of a key. */
+static bool is_credible(struct queue *queue, const struct reply *reply) {
+    struct exchange *exchange = &queue->exchange;
+    enum cause cause = reply->refusal.cause;
+    if (queue->ledger.owed == 0 || cause == CAUSE_DENIED)
+        return true;
+    if (exchange->is_fence && cause != CAUSE_NONE) {
+        exchange->heard_refusal = true;
+        return false;
+    }
+    return !exchange->command->unfenced;
+}
+
+void exchange_hear(struct queue *queue, struct bytes frame, bool is_stale) {
+    const struct command *command = queue->exchange.command;
+    if (command && !is_stale) {
+        struct reply reply;
+        reply.data = nothing;
+        reply.refusal.cause = CAUSE_NONE;
+        if (queue->protocol->decode(queue->protocol, command, frame, &reply) &&
+            is_credible(queue, &reply)) {
+            accept_answer(queue, frame, &reply);
+            return;
+        }
+    }
+    queue_note(queue, QUEUE_DROPPED, queue->hides_strays ? nothing : frame, nothing);
+    if (queue->ledger.owed > 0 && queue->late_gaps++ < LATE_GAPS_LIMIT)
+        keep_quiet(queue, queue_now_ns(queue));
+}
+
+void exchange_break(struct queue *queue, const struct failure *failure) {
+    if (!queue->exchange.command)
+        return;
+    struct exchange exchange = take_exchange(queue);
+    ledger_note_unanswered(&queue->ledger, exchange.command, exchange.turn);
+    if (!exchange.command->repeatable && requests_serve(&queue->requests, exchange.turn))
+        requests_finish_turn(&queue->requests, failure, NULL);
+    command_release(exchange.command);
+}
+
+/* Silence on one request says nothing of the others; on a fence it does. */
+static void fail_single_tries(struct queue *queue, bool was_fence) {
+    struct requests *requests = &queue->requests;
+    if (was_fence) {
+        requests_fail_all(requests, &queue->trouble, true);
+        return;
+    }
+    for (struct list *entry = requests->serving.next; entry != &requests->serving;) {
+        struct request *request = CONTAINER_OF(entry, struct request, entry);
+        entry = entry->next;
+        if (request->once)
+            requests_finish(requests, request, &queue->trouble, NULL);
+    }
+}
+
+void exchange_time_out(struct queue *queue) {
+    struct exchange exchange = queue->exchange;
+    queue_note(queue, QUEUE_UNANSWERED, nothing, exchange.command->label);
+    if (exchange.command->optional) {
+        if (requests_serve(&queue->requests, exchange.turn))
+            requests_finish_turn(&queue->requests, NULL, NULL);
+        exchange_break(queue, NULL);
+        queue->requests.progress_ns = queue_now_ns(queue);
+        return;
+    }
+    queue->trouble =
+        (struct failure){.cause = exchange.heard_bytes ? CAUSE_GARBLED : CAUSE_SILENCE};
+    /* What came may have been the answer, damaged. */
+    if (exchange.heard_bytes)
+        keep_quiet(queue, queue->inbox.heard_ns);
+    exchange_break(queue, &queue->trouble);
+    if (!exchange.heard_refusal)
+        fail_single_tries(queue, exchange.is_fence);
+    connection_note_silence(queue);
+}

@@ -1,0 +1,109 @@
+/* What the parts of the queue share. queue.c decides what happens next; requests.c keeps those who
+ * wait, exchange.c talks, inbox.c cuts frames, and connection.c keeps the link up. */
+#pragma once
+
+#include "queue/ledger.h"
+
+struct requests {
+    struct list users, background;
+    struct list serving; /* Those whose turn it is: one, or several equal reads. */
+    size_t count;
+    int64_t progress_ns; /* When the projector last took a command. */
+    /* Of the present turn: */
+    uint64_t turn;
+    unsigned sends, line_errors;
+    bool others_answered;
+};
+
+struct exchange {
+    struct command *command; /* NULL when none is in flight. */
+    uint64_t turn;           /* 0 when it serves no request. */
+    bool is_fence;
+    bool heard_bytes, heard_refusal;
+    int64_t due_ns;
+};
+
+struct inbox {
+    size_t size;
+    size_t stale; /* So many bytes came before the last command left. */
+    int64_t heard_ns;
+    uint8_t bytes[FRAME_LIMIT];
+};
+
+struct connection {
+    enum { CLOSED, OPENING, GREETING, READY } state;
+    bool ever_opened;
+    bool closes_after_answer; /* Learnt, and forgotten when the link falls idle. */
+    unsigned answers, silences;
+    int64_t used_ns, greeting_due_ns;
+    int64_t failed_ns, back_off_ns, retry_ns;
+    struct command *prefix; /* From the greeting, for the first command. */
+};
+
+struct queue {
+    struct loop *loop;
+    struct link *link;
+    struct protocol *protocol;
+    struct queue_settings settings;
+    struct job job;
+    struct timer timer;
+    struct requests requests;
+    struct exchange exchange;
+    struct ledger ledger;
+    struct connection connection;
+    int64_t quiet_until_ns, last_gap_ns;
+    unsigned late_gaps;     /* Gaps granted to stray frames since the last command. */
+    bool hides_strays;      /* They may echo a secret. */
+    struct failure trouble; /* What a request that runs out of time is told. */
+    uint64_t counts[QUEUE_EVENT_COUNT];
+    struct inbox inbox;
+};
+
+static inline int64_t queue_now_ns(const struct queue *queue) {
+    return loop_now_ns(queue->loop);
+}
+
+static inline bool queue_is_session(const struct queue *queue) {
+    return queue->settings.carrier == CARRIER_SESSION;
+}
+
+void queue_advance(struct queue *queue);
+void queue_note(struct queue *queue, enum queue_event event, struct bytes bytes,
+                struct bytes meaning);
+
+void requests_init(struct requests *requests);
+struct request *requests_next(struct requests *requests);
+/* Gives the next request its turn, unless a turn is under way. Equal reads join if `share`. */
+void requests_begin_turn(struct requests *requests, bool share);
+bool requests_serve(const struct requests *requests, uint64_t turn);
+void requests_finish(struct requests *requests, struct request *request,
+                     const struct failure *failure, const struct bytes *data);
+void requests_finish_turn(struct requests *requests, const struct failure *failure,
+                          const struct bytes *data);
+/* Spares requests to close the link. */
+void requests_fail_all(struct requests *requests, const struct failure *failure, bool only_once);
+/* Fails those whose time is up, and returns the next deadline. */
+int64_t requests_expire(struct requests *requests, int64_t now_ns, const struct failure *trouble);
+
+void exchange_start(struct queue *queue, struct request *request);
+void exchange_hear(struct queue *queue, struct bytes frame, bool is_stale);
+void exchange_time_out(struct queue *queue);
+/* Ends the exchange in flight, if any, with `failure` for whoever cannot try again. */
+void exchange_break(struct queue *queue, const struct failure *failure);
+
+void inbox_receive(struct queue *queue, struct bytes bytes);
+void inbox_mark_stale(struct queue *queue);
+void inbox_discard(struct queue *queue);
+
+extern const struct link_events connection_events;
+/* Works towards a link that is ready. Returns when to call it again. */
+int64_t connection_pursue(struct queue *queue);
+/* Returns when to call it again. */
+int64_t connection_rest(struct queue *queue);
+/* Returns how much of `input` it has consumed. */
+size_t connection_greet(struct queue *queue, bool starting, struct bytes input);
+void connection_note_answer(struct queue *queue);
+void connection_note_silence(struct queue *queue);
+void connection_close(struct queue *queue, const char *reason);
+/* Deals with a failure that the protocol has reported. Returns whether there was one. */
+bool connection_check_protocol(struct queue *queue);

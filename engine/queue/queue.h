@@ -1,0 +1,76 @@
+/* The queue of one link: order, pacing, deadlines and retries. docs/architecture.md has its rules.
+ *
+ * A request is what a caller waits for. An exchange is one command on the wire, and the wait for
+ * its answer. A request may take several exchanges, or share one; an exchange always runs to its
+ * end, even when its requests have gone. */
+#pragma once
+
+#include "link/link.h"
+#include "protocol/protocol.h"
+
+enum { QUEUE_LIMIT = 1024, PROBE_LIMIT = 4 };
+
+struct request {
+    /* NULL asks for the link to be closed, once the last gap has passed. The budget then only
+     * limits the wait for an exchange in flight. */
+    struct command *command;
+    bool background;
+    bool once;         /* The first silence or failed connection ends it. */
+    int64_t budget_ns; /* Counts from its turn, or for as long as nothing is answered. */
+    /* Called exactly once unless cancelled, and from the loop. It must not call the queue.
+     * `failure` is NULL on success; `data` is NULL too if an optional answer did not come. */
+    void (*done)(struct request *request, const struct failure *failure, const struct bytes *data);
+
+    /* The queue's own: */
+    struct list entry;
+    int64_t started_ns;
+    bool was_sent; /* After a failure: the projector may have obeyed all the same. */
+};
+
+enum queue_event {
+    QUEUE_OPENED,
+    QUEUE_CLOSED,
+    QUEUE_SENT,
+    QUEUE_ANSWERED, /* Its meaning is the reply's data. */
+    QUEUE_REFUSED,
+    QUEUE_UNANSWERED,
+    QUEUE_DROPPED, /* A whole frame that answers nothing. */
+    QUEUE_NOISE,
+    QUEUE_EVENT_COUNT,
+};
+
+struct queue_trace {
+    enum queue_event event;
+    struct bytes bytes; /* Empty where they may hold a secret. */
+    struct bytes meaning;
+};
+
+struct queue_settings {
+    int64_t byte_ns; /* How long one byte takes to leave. */
+    /* A session is a connection to the projector itself. No answer outlives it, and it is let go
+     * when idle. A gateway is a connection to a serial line, which goes on regardless. */
+    enum { CARRIER_SERIAL, CARRIER_GATEWAY, CARRIER_SESSION } carrier;
+    int64_t idle_ns;
+    /* Reads that the projector answers in any state, by name. At least one; best first. */
+    struct command *probes[PROBE_LIMIT];
+    void (*trace)(void *owner, const struct queue_trace *trace); /* May be NULL. */
+    void *owner;
+};
+
+struct queue;
+
+/* Owns `link` from here on, even when it returns NULL for lack of memory. Retains the probes. The
+ * protocol must outlast the queue. */
+struct queue *queue_new(struct link *link, struct protocol *protocol,
+                        const struct queue_settings *settings);
+
+/* Requests that are left never complete. */
+void queue_free(struct queue *queue);
+
+/* Returns false if QUEUE_LIMIT requests are waiting. The command must outlast the request. */
+bool queue_submit(struct queue *queue, struct request *request);
+
+/* Does nothing to a request that has completed. */
+void queue_cancel(struct queue *queue, struct request *request);
+
+uint64_t queue_count(const struct queue *queue, enum queue_event event);
