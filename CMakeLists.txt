@@ -28,7 +28,7 @@ file(GLOB bind_sources CONFIGURE_DEPENDS engine/bind/*.c)
 list(REMOVE_ITEM engine_sources ${bind_sources})
 add_library(engine STATIC ${engine_sources})
 target_include_directories(engine PUBLIC engine)
-target_link_libraries(engine PUBLIC PkgConfig::UV PkgConfig::SERIALPORT m)
+target_link_libraries(engine PUBLIC PkgConfig::UV PkgConfig::SERIALPORT m ${CMAKE_DL_LIBS})
 
 # The library and the models go in compiled, so that start-up parses no Lua.
 add_executable(embed tools/embed.c)
