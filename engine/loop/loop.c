@@ -38,6 +38,7 @@ void loop_use_virtual_clock(struct loop *loop) {
     int64_t wall_ns = loop_wall_ns(loop);
     /* With no timer to keep in step, start from 0: a seed then replays to the nanosecond. */
     loop->virtual_ns = loop->timers ? loop_now_ns(loop) : 0;
+    loop->pass_ns = loop->virtual_ns;
     loop->is_virtual = true;
     loop_set_virtual_wall(loop, wall_ns);
 }
@@ -76,7 +77,8 @@ void timer_start(struct loop *loop, struct timer *timer, int64_t due_ns) {
     timer_stop(loop, timer);
     if (due_ns == NEVER_NS)
         return;
-    timer->due_ns = due_ns;
+    /* Or a timer that always restarts in the past would stay ahead of those that are due. */
+    timer->due_ns = later_ns(due_ns, loop->pass_ns);
     timer->order = ++loop->timers_started;
     timer->running = true;
     loop->timers = timer_heap_insert(loop->timers, timer);
@@ -92,7 +94,7 @@ static void run_jobs(struct loop *loop) {
 
 /* A timer started during this pass waits for the next, so that timers cannot starve input. */
 static void fire_due_timers(struct loop *loop) {
-    int64_t now_ns = loop_now_ns(loop);
+    int64_t now_ns = loop->pass_ns = loop_now_ns(loop);
     uint64_t newest = loop->timers_started;
     while (loop->timers && loop->timers->due_ns <= now_ns && loop->timers->order <= newest) {
         struct timer *timer = loop->timers;

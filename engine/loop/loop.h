@@ -25,6 +25,7 @@ struct loop {
     struct list jobs;
     struct timer *timers;
     uint64_t timers_started;
+    int64_t pass_ns; /* When timers were last looked at. */
     bool is_virtual;
     int64_t virtual_ns;
     int64_t virtual_epoch_ns; /* The wall clock's reading when virtual_ns was 0. */
