@@ -22,8 +22,8 @@ static void deliver(struct job *job) {
         return;
     }
     uint8_t copy[INBOX_SIZE];
-    struct bytes bytes = bytes_of(copy, self->inbox_size);
     memcpy(copy, self->inbox, self->inbox_size);
+    struct bytes bytes = bytes_of(copy, self->inbox_size);
     self->inbox_size = 0;
     if (!self->peer)
         job_schedule(self->link.loop, &self->deliver);

@@ -42,6 +42,8 @@ static enum cause cause_of(int error) {
     case ETIMEDOUT:
     case EHOSTUNREACH:
     case EHOSTDOWN:
+    case ENETUNREACH:
+    case ENETDOWN:
         return CAUSE_NO_ROUTE;
     default:
         return CAUSE_SYSTEM;

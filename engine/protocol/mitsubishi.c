@@ -19,7 +19,8 @@ static size_t encode(const struct protocol *protocol, enum operation operation, 
     struct bytes lead = bytes_of_text(operation == OPERATION_RAW ? "" : "00");
     if (operation == OPERATION_RAW && data.size > 0 && data.at[data.size - 1] == END)
         data.size--;
-    if (lead.size + code.size + data.size >= LINE_LIMIT || !is_text(code) || !is_text(data))
+    size_t size = lead.size + code.size + data.size;
+    if (size == 0 || size >= LINE_LIMIT || !is_text(code) || !is_text(data))
         return 0;
     uint8_t *end = bytes_copy(bytes_copy(bytes_copy(wire, lead), code), data);
     *end++ = END;
