@@ -9,6 +9,9 @@
 
 /* A gateway may keep a dead connection open, so after so many silences we make a new one. */
 enum { GATEWAY_SILENCES_LIMIT = 2 };
+/* A projector that hangs up after one answer probably always does. It may have been an accident,
+ * so after so many connections we try again to keep one. */
+enum { SINGLE_ANSWER_CONNECTIONS = 16 };
 
 void connection_close(struct queue *queue, const char *reason) {
     struct connection *connection = &queue->connection;
@@ -55,7 +58,7 @@ static void on_closed(void *owner, const struct failure *failure) {
     else if (answers == 0 || failure->cause != CAUSE_HUNG_UP)
         back_off(queue, failure);
     else if (answers == 1 && queue_is_session(queue))
-        connection->closes_after_answer = true;
+        connection->closes_left = SINGLE_ANSWER_CONNECTIONS;
     queue_advance(queue);
 }
 
@@ -134,7 +137,7 @@ int64_t connection_pursue(struct queue *queue) {
     if (now_ns < retry_ns)
         return retry_ns;
     if (now_ns >= connection->used_ns + queue->settings.idle_ns)
-        connection->closes_after_answer = false;
+        connection->closes_left = 0;
     if (queue->trouble.cause == CAUSE_NONE && queue->settings.carrier != CARRIER_SERIAL)
         failure_set(&queue->trouble, CAUSE_NO_ROUTE, "still connecting");
     connection->state = OPENING;
@@ -158,8 +161,10 @@ void connection_note_answer(struct queue *queue) {
     connection->answers += connection->answers < 2;
     connection->silences = 0;
     connection->back_off_ns = connection->retry_ns = 0;
-    if (connection->closes_after_answer)
+    if (connection->closes_left > 0) {
+        connection->closes_left--;
         connection_close(queue, "it takes one request at a time");
+    }
 }
 
 void connection_note_silence(struct queue *queue) {

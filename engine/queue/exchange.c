@@ -2,7 +2,7 @@
 
 enum {
     /* After so many sends, a command that is ignored while fences are answered is given up. */
-    IGNORED_SENDS_LIMIT = 3,
+    IGNORED_SENDS_LIMIT = 4,
     LINE_ERRORS_LIMIT = 3,
     /* Late answers get their gap, but a chattering projector cannot keep us quiet for ever. */
     LATE_GAPS_LIMIT = 4,
@@ -12,6 +12,16 @@ static const struct bytes nothing;
 
 static void keep_quiet(struct queue *queue, int64_t from_ns) {
     queue->quiet_until_ns = later_ns(queue->quiet_until_ns, from_ns + queue->last_gap_ns);
+}
+
+int64_t exchange_earliest_ns(struct queue *queue) {
+    if (queue->ledger.owed == 0 || queue->inbox.heard_ns == 0)
+        return queue->quiet_until_ns;
+    if (queue->held_ns == 0)
+        queue->held_ns = queue_now_ns(queue);
+    int64_t limit_ns = queue->held_ns + LATE_GAPS_LIMIT * queue->last_gap_ns;
+    return later_ns(queue->quiet_until_ns,
+                    earlier_ns(queue->inbox.heard_ns + queue->last_gap_ns, limit_ns));
 }
 
 static void write_command(struct queue *queue, const struct command *command) {
@@ -38,7 +48,7 @@ static void send_command(struct queue *queue, struct command *command, uint64_t 
                                         .is_fence = is_fence,
                                         .due_ns = left_ns + command->timeout_ns};
     queue->hides_strays |= command->secret;
-    queue->late_gaps = 0;
+    queue->held_ns = 0;
     queue->last_gap_ns = command->gap_ns;
     keep_quiet(queue, left_ns);
 }
@@ -87,6 +97,9 @@ static void settle_turn(struct queue *queue, const struct exchange *exchange,
         if (exchange->is_fence && requests->sends >= IGNORED_SENDS_LIMIT)
             requests_finish_turn(requests, &(struct failure){.cause = CAUSE_IGNORED}, NULL);
     } else if (cause == CAUSE_NONE) {
+        /* Noise alone can provoke a line error, and then both sends are answered. */
+        if (requests->line_errors > 0)
+            ledger_note_unanswered(&queue->ledger, exchange->command, exchange->turn);
         requests_finish_turn(requests, NULL, &reply->data);
     } else if (cause == CAUSE_LINE_ERROR && exchange->command->repeatable &&
                ++requests->line_errors < LINE_ERRORS_LIMIT) {
@@ -107,11 +120,11 @@ static void accept_answer(struct queue *queue, struct bytes frame, const struct 
     else
         queue_note(queue, QUEUE_REFUSED, secret ? nothing : frame,
                    bytes_of_text(reply->refusal.detail));
-    if (exchange.is_fence)
-        ledger_settle(&queue->ledger);
+    bool is_conclusive = ledger_note_answer(&queue->ledger, exchange.command, exchange.is_fence);
     queue->hides_strays = secret || (queue->hides_strays && queue->ledger.owed > 0);
     queue->trouble.cause = CAUSE_NONE;
-    settle_turn(queue, &exchange, reply);
+    if (is_conclusive || cause == CAUSE_DENIED)
+        settle_turn(queue, &exchange, reply);
     command_release(exchange.command);
     if (cause == CAUSE_DENIED && queue_is_session(queue))
         connection_close(queue, "denied");
@@ -146,8 +159,6 @@ void exchange_hear(struct queue *queue, struct bytes frame, bool is_stale) {
         }
     }
     queue_note(queue, QUEUE_DROPPED, queue->hides_strays ? nothing : frame, nothing);
-    if (queue->ledger.owed > 0 && queue->late_gaps++ < LATE_GAPS_LIMIT)
-        keep_quiet(queue, queue_now_ns(queue));
 }
 
 void exchange_break(struct queue *queue, const struct failure *failure) {
@@ -187,9 +198,6 @@ void exchange_time_out(struct queue *queue) {
     }
     queue->trouble =
         (struct failure){.cause = exchange.heard_bytes ? CAUSE_GARBLED : CAUSE_SILENCE};
-    /* What came may have been the answer, damaged. */
-    if (exchange.heard_bytes)
-        keep_quiet(queue, queue->inbox.heard_ns);
     exchange_break(queue, &queue->trouble);
     if (!exchange.heard_refusal)
         fail_single_tries(queue, exchange.is_fence);

@@ -33,7 +33,7 @@ struct inbox {
 struct connection {
     enum { CLOSED, OPENING, GREETING, READY } state;
     bool ever_opened;
-    bool closes_after_answer; /* Learnt, and forgotten when the link falls idle. */
+    unsigned closes_left; /* After so many more answers we close first, as the projector did. */
     unsigned answers, silences;
     int64_t used_ns, greeting_due_ns;
     int64_t failed_ns, back_off_ns, retry_ns;
@@ -52,7 +52,7 @@ struct queue {
     struct ledger ledger;
     struct connection connection;
     int64_t quiet_until_ns, last_gap_ns;
-    unsigned late_gaps;     /* Gaps granted to stray frames since the last command. */
+    int64_t held_ns;        /* Since when stray bytes may have held the next command back, or 0. */
     bool hides_strays;      /* They may echo a secret. */
     struct failure trouble; /* What a request that runs out of time is told. */
     uint64_t counts[QUEUE_EVENT_COUNT];
@@ -85,6 +85,9 @@ void requests_fail_all(struct requests *requests, const struct failure *failure,
 /* Fails those whose time is up, and returns the next deadline. */
 int64_t requests_expire(struct requests *requests, int64_t now_ns, const struct failure *trouble);
 
+/* When the next command may leave, for a request that is ready. Out of step, any byte may be part
+ * of a late answer, and so gets its gap. */
+int64_t exchange_earliest_ns(struct queue *queue);
 void exchange_start(struct queue *queue, struct request *request);
 void exchange_hear(struct queue *queue, struct bytes frame, bool is_stale);
 void exchange_time_out(struct queue *queue);

@@ -26,8 +26,9 @@ static int64_t step(struct queue *queue, int64_t now_ns) {
         return connection_rest(queue);
     if (!is_release && queue->connection.state != READY)
         return connection_pursue(queue);
-    if (now_ns < queue->quiet_until_ns)
-        return queue->quiet_until_ns;
+    int64_t earliest_ns = exchange_earliest_ns(queue);
+    if (now_ns < earliest_ns)
+        return earliest_ns;
     if (is_release) {
         connection_close(queue, "released");
         requests_finish(&queue->requests, request, NULL, NULL);
