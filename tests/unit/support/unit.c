@@ -45,7 +45,7 @@ struct bytes hex(const char *text) {
     return buffer_bytes(result);
 }
 
-static void print_bytes(const char *title, struct bytes bytes) {
+void print_bytes(const char *title, struct bytes bytes) {
     print_error("%s", title);
     for (size_t i = 0; i < bytes.size; i++)
         print_error(" %02X", bytes.at[i]);
@@ -61,7 +61,9 @@ void unit_compare(struct bytes actual, struct bytes expected, const char *file, 
 }
 
 void for_each_seed(unsigned count, void (*property)(void)) {
-    const char *chosen = getenv("SEED");
+    const char *chosen = getenv("SEED"), *other_count = getenv("SEEDS");
+    if (other_count)
+        count = (unsigned)strtoul(other_count, NULL, 10);
     unsigned first = chosen ? (unsigned)strtoul(chosen, NULL, 10) : 1;
     for (seed = first; seed <= (chosen ? first : count); seed++) {
         random_state = seed;

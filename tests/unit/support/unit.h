@@ -29,11 +29,13 @@ struct bytes buffer_bytes(const struct buffer *buffer);
 /* "A9 00" as bytes. The last 16 results stay valid. */
 struct bytes hex(const char *text);
 
+void print_bytes(const char *title, struct bytes bytes);
+
 #define assert_bytes(actual, expected) unit_compare(actual, expected, __FILE__, __LINE__)
 void unit_compare(struct bytes actual, struct bytes expected, const char *file, int line);
 
-/* Runs `property` once for each seed from 1 to `count`, or only for $SEED. A failed `require` or
- * `assert_bytes` names the seed. */
+/* Runs `property` once for each seed from 1 to `count` (or $SEEDS), or only for $SEED. A failed
+ * `require` or `assert_bytes` names the seed. */
 void for_each_seed(unsigned count, void (*property)(void));
 /* From 0 to `limit` - 1. */
 unsigned random_below(unsigned limit);
