@@ -100,7 +100,8 @@ static bool open_with_library(struct serial_link *serial, const char *path,
     sp_get_port_handle(serial->port, descriptor);
     fcntl(*descriptor, F_SETFD, FD_CLOEXEC);
     ioctl(*descriptor, TIOCEXCL); /* Keeps out programs that know nothing of the lock. */
-    if (configure_port(serial->port, serial->settings) && terminal_report_empty(*descriptor))
+    if (configure_port(serial->port, serial->settings) &&
+        terminal_tune_input(*descriptor, serial->settings.parity))
         return true;
     failure_set(failure, CAUSE_SYSTEM, "the port does not take %d baud with these settings",
                 serial->settings.baud);

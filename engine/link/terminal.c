@@ -23,6 +23,16 @@ static speed_t speed_of(int baud) {
     return B0;
 }
 
+/* A byte with bad parity is dropped, which spoils its frame. Left to itself the kernel would pass
+ * it on, and Sony's checksum would often miss it. */
+static void tune_input(struct termios *line, enum parity parity) {
+    line->c_cc[VMIN] = 1;
+    line->c_cc[VTIME] = 0;
+    line->c_iflag &= ~(tcflag_t)(INPCK | IGNPAR);
+    if (parity != PARITY_NONE)
+        line->c_iflag |= INPCK | IGNPAR;
+}
+
 bool terminal_configure(int descriptor, struct serial_settings settings) {
     struct termios line;
     speed_t speed = speed_of(settings.baud);
@@ -30,6 +40,7 @@ bool terminal_configure(int descriptor, struct serial_settings settings) {
         return false;
     cfmakeraw(&line);
     cfsetspeed(&line, speed);
+    tune_input(&line, settings.parity);
     line.c_iflag &= ~(tcflag_t)(IXOFF | IXANY);
     line.c_cflag &= ~(tcflag_t)(CSTOPB | CRTSCTS | PARODD);
     line.c_cflag |= CLOCAL | CREAD;
@@ -42,12 +53,11 @@ bool terminal_configure(int descriptor, struct serial_settings settings) {
     return tcsetattr(descriptor, TCSANOW, &line) == 0 || errno == EINVAL;
 }
 
-bool terminal_report_empty(int descriptor) {
+bool terminal_tune_input(int descriptor, enum parity parity) {
     struct termios line;
     if (tcgetattr(descriptor, &line) < 0)
         return false;
-    line.c_cc[VMIN] = 1;
-    line.c_cc[VTIME] = 0;
+    tune_input(&line, parity);
     return tcsetattr(descriptor, TCSANOW, &line) == 0;
 }
 

@@ -83,6 +83,12 @@ static void every_byte_passes_unchanged_whatever_the_port_was_set_to(void **stat
     assert_int_equal(line.c_iflag & (IXON | IXOFF), 0);
 }
 
+static void bytes_with_bad_parity_are_to_be_dropped(void **state) {
+    (void)state;
+    assert_int_equal(open_as(&near, port, sony), CAUSE_NONE);
+    assert_int_equal(line_settings().c_iflag & (INPCK | IGNPAR | PARMRK), INPCK | IGNPAR);
+}
+
 static void a_locked_port_is_busy_and_undisturbed_until_it_is_released(void **state) {
     (void)state;
     assert_int_equal(open_as(&near, port, mitsubishi), CAUSE_NONE);
@@ -134,6 +140,7 @@ static void a_speed_that_the_port_lacks_fails_and_leaves_no_lock(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         link_test(every_byte_passes_unchanged_whatever_the_port_was_set_to),
+        link_test(bytes_with_bad_parity_are_to_be_dropped),
         link_test(a_locked_port_is_busy_and_undisturbed_until_it_is_released),
         link_test(an_unplugged_port_is_noticed_and_found_again_when_it_returns),
         link_test(what_came_before_the_port_was_opened_is_discarded),
