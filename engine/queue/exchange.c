@@ -14,14 +14,20 @@ static void keep_quiet(struct queue *queue, int64_t from_ns) {
     queue->quiet_until_ns = later_ns(queue->quiet_until_ns, from_ns + queue->last_gap_ns);
 }
 
+void exchange_note_bytes(struct queue *queue) {
+    queue->exchange.heard_bytes = true;
+    if (queue->exchange.command || queue->ledger.owed > 0)
+        queue->maybe_answered_ns = queue_now_ns(queue);
+}
+
 int64_t exchange_earliest_ns(struct queue *queue) {
-    if (queue->ledger.owed == 0 || queue->inbox.heard_ns == 0)
+    int64_t wanted_ns = queue->maybe_answered_ns + queue->last_gap_ns;
+    if (wanted_ns <= queue->quiet_until_ns)
         return queue->quiet_until_ns;
     if (queue->held_ns == 0)
         queue->held_ns = queue_now_ns(queue);
     int64_t limit_ns = queue->held_ns + LATE_GAPS_LIMIT * queue->last_gap_ns;
-    return later_ns(queue->quiet_until_ns,
-                    earlier_ns(queue->inbox.heard_ns + queue->last_gap_ns, limit_ns));
+    return later_ns(queue->quiet_until_ns, earlier_ns(wanted_ns, limit_ns));
 }
 
 static void write_command(struct queue *queue, const struct command *command) {

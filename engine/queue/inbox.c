@@ -57,7 +57,7 @@ static bool take_one(struct queue *queue) {
 void inbox_receive(struct queue *queue, struct bytes bytes) {
     struct inbox *inbox = &queue->inbox;
     inbox->heard_ns = queue_now_ns(queue);
-    queue->exchange.heard_bytes = true;
+    exchange_note_bytes(queue);
     while (bytes.size > 0 && queue->connection.state >= GREETING) {
         if (inbox->size == FRAME_LIMIT)
             inbox_discard(queue);

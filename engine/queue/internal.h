@@ -52,7 +52,9 @@ struct queue {
     struct ledger ledger;
     struct connection connection;
     int64_t quiet_until_ns, last_gap_ns;
-    int64_t held_ns;        /* Since when stray bytes may have held the next command back, or 0. */
+    /* While an answer is owed, any byte may be part of it, and so gets its gap. */
+    int64_t maybe_answered_ns;
+    int64_t held_ns;        /* Since when that has held the next command back, or 0. */
     bool hides_strays;      /* They may echo a secret. */
     struct failure trouble; /* What a request that runs out of time is told. */
     uint64_t counts[QUEUE_EVENT_COUNT];
@@ -85,8 +87,8 @@ void requests_fail_all(struct requests *requests, const struct failure *failure,
 /* Fails those whose time is up, and returns the next deadline. */
 int64_t requests_expire(struct requests *requests, int64_t now_ns, const struct failure *trouble);
 
-/* When the next command may leave, for a request that is ready. Out of step, any byte may be part
- * of a late answer, and so gets its gap. */
+void exchange_note_bytes(struct queue *queue);
+/* When the request that is ready may be sent. */
 int64_t exchange_earliest_ns(struct queue *queue);
 void exchange_start(struct queue *queue, struct request *request);
 void exchange_hear(struct queue *queue, struct bytes frame, bool is_stale);

@@ -55,7 +55,7 @@ static void check_command(const struct heard *heard) {
 
 static struct reaction react(const struct heard *heard) {
     check_command(heard);
-    struct reaction reaction = {.delay_ns = MS(3 + random_below(80)) + 500};
+    struct reaction reaction = {.delay_ns = MS(3) + random_below(MS(80))};
     if (!is_probe(heard_item(heard)) && random_percent(15))
         reaction.nak = random_percent(50) ? NAK_RANGE : NAK_PARITY;
     reaction.silent = random_percent(world.fault_percent);
@@ -66,7 +66,7 @@ static struct reaction react(const struct heard *heard) {
         reaction.delay_ns += MS(random_below(3000));
     if (random_percent(world.fault_percent)) {
         reaction.split_at = 1 + random_below(7);
-        reaction.split_ns = MS(random_below(150));
+        reaction.split_ns = random_below(MS(150));
     }
     return reaction;
 }

@@ -105,8 +105,11 @@ static void what_the_socket_cannot_take_at_once_follows_in_order(void **state) {
     setsockopt(channel->descriptor, SOL_SOCKET, SO_SNDBUF, &small, sizeof small);
     size_t size = 0;
     uint32_t digest = 0;
-    while (channel->backlog_size < CHANNEL_BACKLOG_LIMIT / 4) {
+    while (size < 2 * CHANNEL_BACKLOG_LIMIT) {
         struct buffer block = {0};
+        /* The socket gets room again while older bytes still wait. */
+        while (channel->backlog_size > CHANNEL_BACKLOG_LIMIT / 4)
+            await_event();
         while (block.size < BUFFER_SIZE)
             buffer_add_byte(&block, random_below(256));
         assert_true(link_write(near.link, buffer_bytes(&block)));

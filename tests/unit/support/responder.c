@@ -69,7 +69,7 @@ static void send_piece(struct timer *timer) {
 static void plan(int64_t due_ns, struct bytes bytes, const struct heard *completes) {
     require(piece_count < COUNT_OF(pieces) && bytes.size <= sizeof pieces->bytes, "no room");
     if (pieces_sent < piece_count)
-        due_ns = later_ns(due_ns, pieces[piece_count - 1].due_ns + 1);
+        due_ns = later_ns(due_ns, pieces[piece_count - 1].due_ns + 1 + random_below(100000));
     struct piece *piece = &pieces[piece_count++];
     *piece = (struct piece){.due_ns = due_ns, .completes = completes, .size = bytes.size};
     bytes_copy(piece->bytes, bytes);
