@@ -10,10 +10,6 @@ enum {
 
 static const struct bytes nothing;
 
-static void keep_quiet(struct queue *queue, int64_t from_ns) {
-    queue->quiet_until_ns = later_ns(queue->quiet_until_ns, from_ns + queue->last_gap_ns);
-}
-
 void exchange_note_bytes(struct queue *queue) {
     queue->exchange.heard_bytes = true;
     if (queue->exchange.command || queue->ledger.owed > 0)
@@ -56,7 +52,7 @@ static void send_command(struct queue *queue, struct command *command, uint64_t 
     queue->hides_strays |= command->secret;
     queue->held_ns = 0;
     queue->last_gap_ns = command->gap_ns;
-    keep_quiet(queue, left_ns);
+    queue->quiet_until_ns = left_ns + command->gap_ns;
 }
 
 /* A session that has given one answer may be closing just now. That costs a read only a retry, but
@@ -120,7 +116,6 @@ static void accept_answer(struct queue *queue, struct bytes frame, const struct 
     enum cause cause = reply->refusal.cause;
     bool secret = exchange.command->secret;
     queue->requests.progress_ns = queue_now_ns(queue);
-    keep_quiet(queue, queue->requests.progress_ns);
     if (cause == CAUSE_NONE)
         queue_note(queue, QUEUE_ANSWERED, secret ? nothing : frame, secret ? nothing : reply->data);
     else
