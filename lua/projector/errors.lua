@@ -1,5 +1,7 @@
 -- The one shape of every error that the engine raises.
 
+local secrets = require("projector.secrets")
+
 local M = {}
 
 ---@alias projector.ErrorCode
@@ -14,11 +16,14 @@ local M = {}
 ---@field item? string
 ---@field where? string the script's "file:line"
 ---@field traceback? string
+---@field cause? string what the link or the projector gave as the reason, such as "silence" or "no_port"
+---@field fault? boolean the lamp was not struck, because the projector has a fault
 ---@field errors? table<string|integer, projector.Error> each failure of a group or of `parallel`
 ---@field results? table what the rest of them returned
 local Error = {}
 
 local BUILT_IN = "@<projector>/"
+local NAMED_AT_MOST = 10
 
 ---@param failure projector.Error
 ---@return string
@@ -87,13 +92,12 @@ function M.is(value, code)
   return getmetatable(value) == Error and (code == nil or value.code == code)
 end
 
----Raises, at the caller's own line, an error that several callers share.
+---Raises an error that several callers may share. One that has no line yet gets the caller's.
 ---@param failure any
 function M.raise_copy(failure)
   if not M.is(failure) then error(failure, 0) end
   local fields = {}
   for key, value in pairs(failure) do fields[key] = value end
-  fields.where = M.where() or failure.where
   M.raise(failure.code, failure.message, fields)
 end
 
@@ -113,6 +117,40 @@ function M.from(value)
     if where then failure.where, failure.message = where, rest end
   end
   return setmetatable(failure, Error)
+end
+
+---One error for several, with the code and place of the first.
+---@param failures table<string|integer, projector.Error> not empty
+---@param order (string|integer)[] the keys of all that ran
+---@param results table
+---@return projector.Error
+function M.combine(failures, order, results)
+  local failed = {}
+  for _, key in ipairs(order) do failed[#failed + 1] = failures[key] end
+  local first = failed[1]
+  local fields = { errors = failures, results = results, where = first.where, traceback = first.traceback }
+  if #failed == 1 then
+    fields.device, fields.item, fields.cause, fields.fault = first.device, first.item, first.cause, first.fault
+    return M.new(first.code, first.message, fields)
+  end
+  local lines = {}
+  for position = 1, math.min(#failed, NAMED_AT_MOST) do lines[position] = tostring(failed[position]) end
+  if #failed > NAMED_AT_MOST then lines[#lines + 1] = ("and %d more"):format(#failed - NAMED_AT_MOST) end
+  fields.where = nil
+  return M.new(first.code, ("%d of %d failed: %s"):format(#failed, #order, table.concat(lines, " | ")), fields)
+end
+
+---An error as plain data, for JSON and the history.
+---@param failure projector.Error
+---@return { code: string, message: string, device?: string, item?: string, where?: string }
+function M.export(failure)
+  return {
+    code = failure.code,
+    message = secrets.redact(failure.message),
+    device = failure.device,
+    item = failure.item,
+    where = failure.where,
+  }
 end
 
 ---Shows a value inside a message: short, on one line, and text in quotes.

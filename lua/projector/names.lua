@@ -66,7 +66,7 @@ function M.nearest(typed, candidates)
   local wanted = M.fold(tostring(typed):sub(1, COMPARED_BYTES_AT_MOST))
   local best, best_cost = nil, math.max(1, #wanted // 3) + 1
   for _, candidate in ipairs(candidates) do
-    local folded = M.fold(candidate)
+    local folded = M.fold(tostring(candidate))
     local cost = distance(wanted, folded)
     if #wanted >= 3 and folded:find(wanted, 1, true) then cost = math.min(cost, 1.5) end
     if cost < best_cost then best, best_cost = candidate, cost end

@@ -98,7 +98,8 @@ local function merge(inherited, own)
     local replaced = spelling_of[identity(key)]
     if replaced and own[replaced] == nil then merged[replaced] = nil end
     if value == false and not replaced then
-      errors.raise("bad_value", ("there is no %s to remove; %s"):format(key, names.advice(key, names.sorted(inherited))))
+      errors.raise("bad_value", ("there is no %s to remove; %s")
+        :format(key, names.advice(key, names.sorted(inherited))))
     end
     merged[key] = value or nil
   end

@@ -1,0 +1,54 @@
+-- Lamps on one circuit never strike closer together than its gap, whoever asks.
+
+local core = require("projector.core")
+local errors = require("projector.errors")
+local names = require("projector.names")
+local output = require("projector.output")
+local tasks = require("projector.tasks")
+local waiting = require("projector.waiting")
+
+local M = {}
+
+local DEFAULT_GAP_SECONDS = 5
+
+---@type table<string, { lock: projector.Lock, free_at: number }> by folded name, so that they outlast a reload
+local circuits = {}
+
+---In a site that lists its circuits, any other name is a typing mistake.
+---@param device projector.Device
+function M.check(device)
+  local listed, name = device.site.settings.circuits, device.options.circuit
+  if listed and not listed[names.fold(name)] then
+    errors.raise("bad_value", ("there is no circuit %s; %s")
+      :format(errors.show(name), names.advice(name, names.sorted(listed))), { device = device.name })
+  end
+end
+
+local Strike = {}
+
+-- Also after a cancel, since the command may have left.
+function Strike:__close()
+  self.circuit.free_at = core.now() + self.gap
+  -- The process stays for the gap, so that it also holds between two commands of a shell script.
+  tasks.start(waiting.sleep, { name = "a circuit's gap" }, self.gap)
+end
+
+---Calls `strike` when the device's circuit is free.
+---@param device projector.Device
+---@param strike fun(waited: number): any is told how many seconds that took
+---@return any
+function M.take_turn(device, strike)
+  if not device.options.circuit then return strike(0) end
+  local name, asked_at = names.fold(device.options.circuit), core.now()
+  local gap = ((device.site.settings.circuits or {})[name] or {}).gap or DEFAULT_GAP_SECONDS
+  circuits[name] = circuits[name] or { lock = waiting.lock(), free_at = -math.huge }
+  local circuit = circuits[name]
+  output.progress(("%s: waiting for the circuit %s"):format(device.name, device.options.circuit))
+  return circuit.lock:hold(function()
+    if core.now() < circuit.free_at then waiting.sleep(circuit.free_at - core.now()) end
+    local _ <close> = setmetatable({ circuit = circuit, gap = gap }, Strike)
+    return strike(core.now() - asked_at)
+  end)
+end
+
+return M

@@ -1,0 +1,83 @@
+-- Sorts the words of a command line into the command, its arguments and its options.
+
+local commands = require("projector.cli.commands")
+local errors = require("projector.errors")
+local names = require("projector.names")
+
+local M = {}
+
+local SHORT = { ["-h"] = "--help", ["-V"] = "--version" }
+
+---@class projector.Arguments
+---@field command? projector.Command
+---@field words string[] its arguments
+---@field options table<string, string|string[]|true> by name, with _ for -
+
+---@param command? projector.Command
+---@return projector.Option[]
+local function options_of(command)
+  local own = command and command.options or {}
+  return table.move(commands.OPTIONS, 1, #commands.OPTIONS, #own + 1, table.move(own, 1, #own, 1, {}))
+end
+
+---@param parsed projector.Arguments
+---@param word string
+---@param rest string[] the words after it, last first
+local function take_option(parsed, word, rest)
+  local name, value = word:match("^%-%-([^=]*)=(.*)$")
+  local known, option = {}, nil
+  for position, each in ipairs(options_of(parsed.command)) do
+    known[position] = "--" .. each.name
+    if "--" .. each.name == (name and "--" .. name or word) then option = each end
+  end
+  if not option then
+    if parsed.words[1] and parsed.command.passes_options then return table.insert(parsed.words, word) end
+    errors.raise("bad_value", ("there is no option %s; %s")
+      :format(errors.show(name and "--" .. name or word), names.advice(word:match("^[^=]*"), known)))
+  end
+  if value and not option.value then errors.raise("bad_value", ("--%s takes no value"):format(name)) end
+  value = not option.value or value or table.remove(rest)
+  if not value or value == "" then
+    errors.raise("bad_value", ("--%s needs %s after it"):format(option.name, option.value))
+  end
+  local field = option.name:gsub("%-", "_")
+  if option.repeats then
+    parsed.options[field] = parsed.options[field] or {}
+    table.insert(parsed.options[field], value)
+  else
+    parsed.options[field] = value
+  end
+end
+
+---Options may stand anywhere. "-5" is a value, and so is all after "--".
+---@param words string[]
+---@return projector.Arguments
+function M.parse(words)
+  local parsed, rest, takes_options = { words = {}, options = {} }, {}, true
+  for position, word in ipairs(words) do rest[#words + 1 - position] = word end
+  while rest[1] do
+    local word = table.remove(rest)
+    if takes_options and word == "--" then
+      takes_options = false
+    elseif takes_options and word:find("^%-%-?%a[%w-]*%f[=\0]") then
+      take_option(parsed, SHORT[word] or word, rest)
+    elseif parsed.command then
+      table.insert(parsed.words, word)
+    else
+      parsed.command = commands.find(word)
+    end
+  end
+  return parsed
+end
+
+---@param parsed projector.Arguments
+function M.check_count(parsed)
+  local command, count = parsed.command, #parsed.words
+  if count >= (command.at_least or 0) and count <= (command.at_most or math.huge) then return end
+  errors.raise("bad_value", ("%s; usage: projector %s %s"):format(count < (command.at_least or 0)
+    and "something is missing" or errors.show(parsed.words[command.at_most + 1])
+      .. " is one word too many (quote a name that has spaces)",
+    command.name, command.usage))
+end
+
+return M

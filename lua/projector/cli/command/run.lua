@@ -1,0 +1,18 @@
+local returned = require("projector.cli.returned")
+local script = require("projector.script")
+
+---@type projector.Command
+return {
+  usage = "FILE [ARG...]",
+  summary = "run a Lua script",
+  details = "The script finds its arguments in `arg`, and the site's projectors and scenes by name.\n\n"
+    .. "  projector run scripts/movie_night.lua hw50es@/dev/ttyUSB0",
+  at_least = 1,
+  passes_options = true,
+  run = function(invocation, path, ...)
+    local source = invocation:read(path)
+    local globals = script.globals(invocation:script_site(invocation:locate(path)))
+    globals.arg = { [0] = path, ... }
+    returned.keep(invocation, script.compile(source, path, globals)(...))
+  end,
+}

@@ -1,0 +1,91 @@
+-- The process: runs one command, sees through what that has begun, frees the ports, and ends.
+
+local arguments = require("projector.cli.arguments")
+local commands = require("projector.cli.commands")
+local core = require("projector.core")
+local errors = require("projector.errors")
+local invocations = require("projector.cli.invocation")
+local output = require("projector.output")
+local standard = require("projector.standard")
+local tasks = require("projector.tasks")
+
+local M = {}
+
+-- Ctrl-C waits no longer than this for an answer that is on its way.
+local LAST_EXCHANGE_SECONDS = 0.5
+local STANDARD_ERROR = 2
+
+---@type string?
+local signal
+
+---@param parsed projector.Arguments is made into the command that --help and --version stand for
+local function follow_help(parsed)
+  if parsed.options.version then
+    parsed.words, parsed.command = {}, {
+      name = "--version",
+      run = function(invocation) invocation:result({ version = core.version }, "projector " .. core.version) end,
+    }
+  elseif parsed.options.help then
+    parsed.words, parsed.command = { parsed.command and parsed.command.name }, commands.find("help")
+  elseif not parsed.command then
+    output.process.err(commands.find("help").overview() .. "\n")
+    errors.raise("bad_value", "which command?")
+  end
+end
+
+---@param options table
+local function prepare_output(options)
+  output.process.json, output.process.traces = options.json, options.trace
+  if options.json then io.output(io.stderr) end
+  if options.virtual_time then core.use_virtual_clock() end
+  local width = not options.trace and not options.virtual_time and core.terminal_width(STANDARD_ERROR)
+  if width then require("projector.cli.progress").attach(output.process, width) end
+  if options.trace then require("projector.trace").start(output.process.err) end
+end
+
+local function free_ports()
+  local lines = package.loaded["projector.device.line"]
+  if lines then tasks.each(lines.in_use(), function(line) line:release(LAST_EXCHANGE_SECONDS) end) end
+end
+
+---@param words string[]
+---@return integer status
+local function main(words)
+  local parsed = arguments.parse(words)
+  follow_help(parsed)
+  prepare_output(parsed.options)
+  local self, invocation = core.current(), invocations.start(parsed, output.process)
+  -- Once only: a second Ctrl-C ends the process on the spot.
+  for _, name in ipairs({ "INT", "TERM", "HUP" }) do
+    core.watch_signal(name, function()
+      local reason = errors.new("cancelled", name == "INT" and "interrupted" or "ended by SIG" .. name)
+      if parsed.command.runs_until_stopped and not invocation.task.has_ended then
+        return invocation.task:cancel(reason)
+      end
+      signal = name
+      tasks.cancel_all(reason, self)
+    end)
+  end
+  invocation.task:wait()
+  tasks.drain()
+  local status = invocation:conclude()
+  tasks.cancel_all(errors.new("cancelled", "the process is ending"), self)
+  tasks.drain()
+  free_ports()
+  return status
+end
+
+---The runtime calls this, and then runs the loop until it is stopped.
+---@param words string[]
+function M.start(words)
+  standard.install()
+  for _, word in ipairs(words) do output.process.json = output.process.json or word == "--json" end
+  tasks.start(main, {
+    name = "projector",
+    on_end = function(task)
+      core.stop(task.failure and invocations.report(output.process, task.failure) or task.results[1], signal)
+    end,
+  }, words)
+end
+
+return M

@@ -1,0 +1,155 @@
+-- One command, from its words to its exit status.
+
+local arguments = require("projector.cli.arguments")
+local asks = require("projector.ask")
+local check = require("projector.check")
+local core = require("projector.core")
+local errors = require("projector.errors")
+local secrets = require("projector.secrets")
+local site_file = require("projector.site_file")
+local tasks = require("projector.tasks")
+local text = require("projector.text")
+
+local M = {}
+
+M.DONE, M.FAILED, M.WRONG_USAGE = 0, 1, 2
+local IS_WRONG_USAGE = { unknown_model = true, unknown_item = true, bad_value = true, read_only = true }
+
+---@class projector.Invocation: projector.Arguments
+---@field output projector.Output
+---@field context projector.Context of its task
+---@field task projector.Task
+---@field directory? string the caller's working directory, if it is not this process's
+---@field exit_status? integer a script has asked for it
+---@field package has_site? boolean
+---@field package data? any the result, for --json
+local Invocation = {}
+Invocation.__index = Invocation
+
+---Loads the site, if there is one, and makes it the running task's.
+---@return projector.Site
+function Invocation:site()
+  if not self.has_site then
+    local site = site_file.load(site_file.find(self.options.site))
+    if next(site.settings) then require("projector.settings").use(site) end
+    self.context.site, self.has_site = site, true
+  end
+  return self.context.site
+end
+
+---The site, for a command that makes no sense without one.
+---@return projector.Site
+function Invocation:named_site()
+  return self:site().path and self:site() or errors.raise("bad_value",
+    "there is no site; write one as ./site.lua, or name it with --site FILE")
+end
+
+---A site of a script's own, inside the real one. Its handlers are live.
+---@param path? string the script's
+---@return projector.Site
+function Invocation:script_site(path)
+  local site = require("projector.site").new(path, self:site())
+  require("projector.events").set_live(site, true)
+  self.context.site, self.live_site = site, site
+  return site
+end
+
+---@param name string a name or tag from the site, or MODEL@PORT, which needs the site only for a model of its own
+---@return projector.Device[]
+---@return boolean is_tag
+function Invocation:devices(name)
+  local model = name:match("^([^@/]+)@")
+  if self.options.site or not (model and require("projector.model").match(model)) then self:site() end
+  return require("projector.device.open").select(name)
+end
+
+---Where a path from the command line leads.
+---@param path string
+---@return string
+function Invocation:locate(path)
+  return self.directory and not path:find("^/") and self.directory .. "/" .. path or path
+end
+
+---@param path string from the command line; "-" is standard input
+---@return string
+function Invocation:read(path)
+  return text.read(path == "-" and path or self:locate(path))
+end
+
+---Prints the result.
+---@param data any for --json
+---@param lines? string for people; nil prints nothing
+function Invocation:result(data, lines)
+  self.data = data
+  if lines and lines ~= "" and not self.output.json then self.output.out(lines .. "\n") end
+end
+
+---@param line string
+function Invocation:remark(line)
+  self.output.err(text.printable(secrets.redact(line)) .. "\n")
+end
+
+---@param output projector.Output
+---@param failure projector.Error
+---@param data? any what was found all the same
+---@return integer status
+function M.report(output, failure, data)
+  local line = text.printable(secrets.redact(tostring(failure)))
+  output.err("projector: " .. line .. "\n")
+  if failure.traceback and (failure.code == "limit" or output.traces) then
+    output.err(secrets.redact(failure.traceback):gsub("\n\t<projector>[^\n]*", "") .. "\n")
+  end
+  if output.json then output.out(require("projector.json").encode({ error = failure, results = data }) .. "\n") end
+  return (failure.is_in_site or IS_WRONG_USAGE[failure.code]) and M.WRONG_USAGE or M.FAILED
+end
+
+---@param self projector.Invocation
+local function run(self)
+  arguments.check_count(self)
+  self.command.run(self, table.unpack(self.words))
+  -- Here, so that a result that JSON cannot hold fails like anything else.
+  if self.output.json then
+    self.json = require("projector.json").encode(self.data == nil and { ok = true } or self.data)
+  end
+end
+
+---@param parsed projector.Arguments
+---@param output projector.Output
+---@param site? projector.Site one that is loaded already
+---@return projector.Invocation
+function M.start(parsed, output, site)
+  local self = setmetatable(parsed, Invocation)
+  self.output, self.has_site = output, site ~= nil
+  self.context = { site = site, output = output, invocation = self, ask = asks.new() }
+  self.task = tasks.start(run, { name = "projector " .. self.command.name, context = self.context }, self)
+  return self
+end
+
+---Call it when the task has ended.
+---@return integer status
+function Invocation:conclude()
+  if self.live_site then require("projector.events").set_live(self.live_site, false) end
+  local failure = self.task.failure
+  if self.exit_status and failure == self.task.cancelled then
+    if self.exit_status ~= M.DONE then return self.exit_status end
+  elseif failure and not (failure == self.task.cancelled and self.command.runs_until_stopped) then
+    return M.report(self.output, failure, self.data)
+  end
+  if self.output.has_failed then
+    return M.report(self.output, errors.new("script", "something that ran in the background failed"), self.data)
+  end
+  if self.json then self.output.out(self.json .. "\n") end
+  return M.DONE
+end
+
+---os.exit: unwinds the script, so that its clean-up runs and the last gap is kept.
+---@param status? boolean|integer
+function Invocation:exit(status)
+  self.exit_status = (status == nil or status == true) and M.DONE or status == false and M.FAILED
+    or check.integer(0, 255)(status, "an exit status")
+  self.task:cancel(errors.new("cancelled", "the script called os.exit"))
+  core.wait(0)
+  error(self.task.cancelled, 0)
+end
+
+return M

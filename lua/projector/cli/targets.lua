@@ -1,0 +1,41 @@
+-- What the commands that take a DEVICE share: it may be one projector, or a tag for several.
+
+local errors = require("projector.errors")
+local steps = require("projector.steps")
+
+local M = {}
+
+---Runs `fn` on each projector, side by side.
+---@param devices projector.Device[]
+---@param is_tag boolean
+---@param fn fun(device: projector.Device): any
+---@return any results by name for a tag, else the one
+---@return projector.Error? failure only for a tag
+function M.each(devices, is_tag, fn)
+  local _ <close> = steps.begin(("waiting for %s"):format(is_tag and #devices .. " projectors" or devices[1].name))
+  if not is_tag then return (fn(devices[1])) end
+  return require("projector.group").each(devices, fn)
+end
+
+---For a command that has no result.
+---@param invocation projector.Invocation
+---@param name string
+---@param fn fun(device: projector.Device)
+function M.act(invocation, name, fn)
+  local devices, is_tag = invocation:devices(name)
+  local _, failure = M.each(devices, is_tag, fn)
+  if failure then error(failure, 0) end
+end
+
+---@param invocation projector.Invocation
+---@param name string
+---@return projector.Device
+function M.one(invocation, name)
+  local devices = invocation:devices(name)
+  if #devices > 1 then
+    errors.raise("bad_value", ("%s is %d projectors; name one of them"):format(errors.show(name), #devices))
+  end
+  return devices[1]
+end
+
+return M

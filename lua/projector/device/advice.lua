@@ -1,0 +1,83 @@
+-- Turns the cause of a failed request into an error that says what to try.
+
+local errors = require("projector.errors")
+
+local M = {}
+
+---@param line projector.Line
+---@return string
+local function line_settings(line)
+  local serial = line.serial
+  return serial and ("%d 8%s1"):format(serial.baud, serial.parity:sub(1, 1):upper()) or "the projector's"
+end
+
+---@param line projector.Line
+---@return string
+local function standby_advice(line)
+  if not line.model.power.low_power then return "that it has mains power, and listens in standby" end
+  return 'and standby: in low-power standby it answers nothing until it is switched on (standby = "silent" counts '
+    .. "silence as off)"
+end
+
+---@param line projector.Line
+---@return string
+local function silence(line)
+  if line:is_session() then
+    return ("no answer from %s; check that %s is enabled there and that no other controller holds it, %s")
+      :format(line.port.text, line.protocol.name:upper(), standby_advice(line))
+  end
+  return ("no answer on %s; check the cable (crossed, pins 2, 3 and 5), the %s settings (%s, no flow control), %s")
+    :format(line.port.text, line.port.host and "gateway's line" or "line", line_settings(line), standby_advice(line))
+end
+
+---In a message, PORT and DETAIL stand for the port and for the link's own words.
+---@type table<string, { [1]: projector.ErrorCode, [2]: string|fun(line: projector.Line): string }>
+local ADVICE = {
+  no_port = { "unreachable", "no such port: PORT; check that the adapter is plugged in (`projector ports` lists them)" },
+  not_serial = { "unreachable", "PORT is not a serial port (`projector ports` lists them)" },
+  permission = { "denied", "no permission to open PORT; join the group DETAIL (sudo usermod -aG DETAIL $USER), then log in again" },
+  busy = { "busy", "PORT is busy: another program holds it; stop that program, or wait for it" },
+  unknown_host = { "unreachable", "cannot find the host of PORT (DETAIL); check its spelling, or use its address" },
+  connection_refused = { "unreachable", "connection refused by PORT; check the address and the port, that network "
+    .. "control is enabled, and that no other controller holds the connection" },
+  no_route = { "unreachable", "cannot reach PORT (DETAIL); check the address, the network cable, and that its network "
+    .. "stays on in standby" },
+  system = { "unreachable", "cannot use PORT: DETAIL" },
+  hung_up = { "unreachable", "PORT closed the connection without replying; check that its host list admits this "
+    .. "machine, and that no other controller holds the connection" },
+  unplugged = { "unreachable", "PORT has gone; check that the adapter is plugged in" },
+  silence = { "timeout", silence },
+  garbled = { "timeout", function(line)
+    return ("what comes from PORT is no answer; check that the model is the right one, %s")
+      :format(line:is_session() and "and the port number"
+        or "the cable, and the line settings (" .. line_settings(line) .. ")")
+  end },
+  ignored = { "timeout", "the projector answers other requests, but not this one; it may not apply to the present "
+    .. "input or signal, or to this model" },
+  not_applicable = { "not_applicable", "refused: DETAIL" },
+  rejected = { "rejected", "refused: DETAIL" },
+  line_error = { "rejected", "refused: DETAIL" },
+  denied = { "denied", "refused: DETAIL" },
+  overflow = { "limit", "too many requests are waiting for PORT; ask less often" },
+  protocol = { "script", "DETAIL" },
+}
+
+---The causes with which the projector itself has spoken of this one request.
+M.IS_REFUSAL = { not_applicable = true, rejected = true, line_error = true, ignored = true }
+
+---@param device projector.Device
+---@param subject string? the item or key
+---@param cause string
+---@param detail string
+---@return projector.Error
+function M.failure(device, subject, cause, detail)
+  local line = device.line
+  local code, message = table.unpack(ADVICE[cause])
+  if type(message) == "function" then message = message(line) end
+  message = message:gsub("%f[%u]%u+%f[%U]", { PORT = line.port.text, DETAIL = detail })
+  if cause == "ignored" and line.protocol.refuses_silently then code = "not_applicable" end
+  if subject and M.IS_REFUSAL[cause] then message = subject .. ": " .. message end
+  return errors.new(code, message, { device = device.name, item = subject, cause = cause })
+end
+
+return M

@@ -1,0 +1,113 @@
+-- Many values at once: all are checked first, and those that differ are written in an order that cannot undo itself.
+
+local check = require("projector.check")
+local errors = require("projector.errors")
+local lookup = require("projector.device.lookup")
+local names = require("projector.names")
+local power = require("projector.device.power")
+local read = require("projector.device.read")
+local requests = require("projector.device.requests")
+local steps = require("projector.steps")
+local values = require("projector.device.values")
+local write = require("projector.device.write")
+
+local M = {}
+
+local UNLOCK, INPUT, PRESET, MODE, DETAIL, MUTE, LOCK = 1, 2, 3, 4, 100, 200, 201
+local RANKS = { input = INPUT, preset = PRESET, picture_mute = MUTE }
+
+---@class projector.Plan
+---@field power? "on"|"off"
+---@field [integer] { item: projector.Item, value: any, rank: integer }
+
+---@param model projector.Model
+---@param item projector.Item
+---@param value any
+---@return integer
+local function rank_of(model, item, value)
+  if item.name == "settings_lock" then return value == "off" and UNLOCK or LOCK end
+  if RANKS[item.name] then return RANKS[item.name] end
+  local rank = (item.kind == "enum" or item.kind == "switch") and MODE or DETAIL
+  return item.after and math.max(rank, rank_of(model, model.item[names.fold(item.after)]) + 1) or rank
+end
+
+---@param model projector.Model
+---@param plan projector.Plan
+---@return projector.Plan
+function M.sort(model, plan)
+  for _, entry in ipairs(plan) do entry.rank = rank_of(model, entry.item, entry.value) end
+  table.sort(plan, function(a, b)
+    if a.rank ~= b.rank then return a.rank < b.rank end
+    return a.item.name < b.item.name
+  end)
+  return plan
+end
+
+---Does no I/O.
+---@param device projector.Device
+---@param given any
+---@return projector.Plan
+function M.plan(device, given)
+  local plan, spelling_of = {}, {}
+  for _, name in ipairs(names.sorted(check.table(given, "what is applied"))) do
+    local item = lookup.item(device, name, "w")
+    local value = lookup.value(device, item, given[name], "w")
+    if spelling_of[item.name] then
+      errors.raise("bad_value", ("%s and %s are the same item"):format(spelling_of[item.name], name),
+        { device = device.name, item = item.name })
+    end
+    spelling_of[item.name] = name
+    if item == lookup.POWER then
+      plan.power = value
+    else
+      plan[#plan + 1] = { item = item, value = value }
+    end
+  end
+  return M.sort(device.definition, plan)
+end
+
+---@param device projector.Device
+---@param item projector.Item
+---@param value any
+---@return table? step
+function M.step(device, item, value)
+  return steps.begin(("%s: %s %s"):format(device.name, item.name, values.format(value)))
+end
+
+---@param device projector.Device
+---@param plan projector.Plan
+---@param options projector.WriteOptions
+local function write_all(device, plan, options)
+  local is_on = false
+  for _, entry in ipairs(plan) do
+    local item, value = entry.item, entry.value
+    local _ <close> = M.step(device, item, value)
+    if not is_on and write.needs_power(item) then
+      power.require_on(device, item, options.timeout)
+      is_on = true
+    end
+    local held, failure
+    if item.access == "rw" then held, failure = read.fetch(device, item, requests.call(device, options.timeout)) end
+    if failure and failure.code ~= "not_applicable" then error(failure, 0) end
+    if not values.holds(held, value) then write.write(device, item, value, options) end
+  end
+end
+
+---@param device projector.Device
+---@param wanted "on"|"off"
+---@param options projector.WriteOptions
+local function switch(device, wanted, options)
+  local _ <close> = M.step(device, lookup.POWER, wanted)
+  power.set(device, wanted, options)
+end
+
+---@param device projector.Device
+---@param plan projector.Plan
+---@param options projector.WriteOptions
+function M.run(device, plan, options)
+  if plan.power == "on" then switch(device, "on", options) end
+  if plan[1] then device.line.lock:hold(write_all, device, plan, options) end
+  if plan.power == "off" then switch(device, "off", options) end
+end
+
+return M

@@ -1,0 +1,121 @@
+-- Makes the commands that a line's queue sends: their bytes, how long each may take, and whether it may be repeated.
+
+local errors = require("projector.errors")
+local names = require("projector.names")
+local values = require("projector.device.values")
+
+local M = {}
+
+-- How long to wait for the answer to a key that may get none.
+local OPTIONAL_ANSWER_SECONDS = 0.25
+local PROBES_AT_MOST = 4
+
+---@param line projector.Line
+---@param wire projector.Wire? the code of the item or key
+---@param fields table
+---@return projector.core.Command
+local function make(line, wire, fields)
+  local timing = line.model.timing
+  fields.code = wire and line.protocol.codec.code(wire)
+  fields.timeout, fields.gap = fields.timeout or line.reply_seconds, math.max(fields.gap or 0, timing.gap)
+  return (fields.code or not wire) and line.engine:command(fields)
+    or errors.raise("bad_value", ("the protocol %s cannot carry this: %s"):format(line.protocol.name, fields.label))
+end
+
+---@param line projector.Line
+---@param item projector.Item
+---@return projector.core.Command[]
+function M.reads(line, item)
+  line.reads = line.reads or setmetatable({}, { __mode = "k" })
+  local list = line.reads[item]
+  if list then return list end
+  list = {}
+  for position, read in ipairs(line.protocol.codec.reads(item)) do
+    list[position] = make(line, item.code,
+      { operation = "get", data = read.data, hint = read.hint, label = "get " .. item.name, repeatable = true })
+  end
+  line.reads[item] = list
+  return list
+end
+
+---@param line projector.Line
+---@return projector.core.Command[]
+function M.probes(line)
+  local list = {}
+  for position = 1, math.min(#line.model.probes, PROBES_AT_MOST) do
+    list[position] = M.reads(line, line.model.item[names.fold(line.model.probes[position])])[1]
+  end
+  return list
+end
+
+---@param line projector.Line
+---@param item projector.Item
+---@param value any
+---@return projector.core.Command[]
+function M.writes(line, item, value)
+  local list, label = {}, ("set %s %s"):format(item.name, values.format(value))
+  for position, data in ipairs(line.protocol.codec.writes(item, value)) do
+    list[position] = make(line, item.set_code or item.code,
+      { operation = "set", data = data, label = label, repeatable = true })
+  end
+  return list
+end
+
+---@param line projector.Line
+---@param fields table
+---@return table fields with the timing of a key
+local function as_key(line, fields)
+  local timing = line.model.timing
+  local habit = line.protocol.key_answer or timing.key_answer
+  fields.gap, fields.optional = timing.key_gap, fields.unfenced or habit ~= "always"
+  if habit == "never" then
+    fields.timeout, fields.unfenced = timing.key_gap, true
+  elseif habit == "sometimes" then
+    fields.timeout = math.min(OPTIONAL_ANSWER_SECONDS, line.reply_seconds)
+  end
+  return fields
+end
+
+---The queue repeats no key. Whoever switches the power reads the status before trying again.
+---@param line projector.Line
+---@param key projector.Choice
+---@param is_blind? boolean the projector answers nothing just now, and may still hear this
+---@return projector.core.Command
+function M.key(line, key, is_blind)
+  return make(line, key.wire, as_key(line, { operation = "key", label = "key " .. key.name, unfenced = is_blind }))
+end
+
+---@param line projector.Line
+---@param item projector.Item
+---@param choice? projector.Choice
+---@param password? string
+---@return projector.core.Command
+function M.action(line, item, choice, password)
+  local data, hint = line.protocol.codec.action(item, choice, password)
+  local label = "action " .. item.name .. (choice and " " .. choice.name or "")
+  return make(line, item.code, { operation = "action", data = data, hint = hint, label = label,
+    secret = password ~= nil })
+end
+
+---@param line projector.Line
+---@param bytes string
+---@return projector.core.Command
+function M.raw(line, bytes)
+  local fields = { operation = "raw", data = bytes, label = "a raw request" }
+  return make(line, nil, line.protocol.is_key and line.protocol.is_key(bytes) and as_key(line, fields) or fields)
+end
+
+---What an answer means, for a trace.
+---@param line projector.Line
+---@param label string of its command
+---@param data string
+---@return string
+function M.explain(line, label, data)
+  local name = label:match("^get (.*)")
+  local item = name and line.model.item[names.fold(name)]
+  if not item or #M.reads(line, item) > 1 then return name or "acknowledged" end
+  local understood, value = pcall(line.protocol.codec.decode, item, { data })
+  return understood and value ~= nil and ("%s = %s"):format(name, values.format(value)) or name
+end
+
+return M

@@ -1,0 +1,200 @@
+-- A projector, as scripts hold it. Each call checks its arguments before any byte is sent.
+
+local check = require("projector.check")
+local errors = require("projector.errors")
+local events = require("projector.events")
+local lookup = require("projector.device.lookup")
+local names = require("projector.names")
+local read = require("projector.device.read")
+local sites = require("projector.site")
+local steps = require("projector.steps")
+local values = require("projector.device.values")
+
+---@class projector.Device
+---@field name string
+---@field model string the model's id
+---@field port string without its options
+---@field tags string[]
+---@field emulator? projector.Emulator if its port is one
+---@field definition projector.Model
+---@field options projector.DeviceOptions
+---@field line projector.Line
+---@field site projector.Site
+---@field where? string
+---@field fault_items projector.Item[]
+---@field watched string[] items that a handler wants polled
+---@field package readable table<any, projector.Item> by a name that has been used
+local Device = {}
+Device.__index = Device
+
+local PRESSES_AT_MOST = 1000
+local WRITE_OPTIONS = { verify = check.boolean, wait = check.boolean, timeout = check.period }
+local READ_OPTIONS = { timeout = check.period }
+local DEVICE_EVENTS = { online = true, offline = true, fault = true, change = true }
+
+function Device:__tostring()
+  return self.name
+end
+
+---@param self any
+---@param call string
+local function check_self(self, call)
+  if getmetatable(self) ~= Device then
+    errors.raise("bad_value", ("%s needs a projector first; write p:%s(…), with a colon"):format(call, call))
+  end
+end
+
+---Every call that reaches the projector starts here.
+---@param self projector.Device
+---@param call string
+local function prepare(self, call)
+  check_self(self, call)
+  sites.refuse_while_loading("talk to a projector")
+end
+
+---@param name string|integer
+---@param options? { timeout?: projector.Duration }
+---@return any
+function Device:get(name, options)
+  prepare(self, "get")
+  local item = self.readable[name]
+  if not item then
+    item = lookup.item(self, name, "r")
+    if name == item.name then self.readable[name] = item end
+  end
+  return read.get(self, item, options and check.options(options, READ_OPTIONS, "get").timeout)
+end
+
+---@param name string|integer
+---@param given any
+---@param options? projector.WriteOptions
+function Device:set(name, given, options)
+  prepare(self, "set")
+  local item = lookup.item(self, name, "w")
+  local value = lookup.value(self, item, given, "w")
+  options = check.options(options, WRITE_OPTIONS, "set")
+  local _ <close> = require("projector.device.apply").step(self, item, value)
+  if item == lookup.POWER then
+    require("projector.device.power").set(self, value, options)
+  else
+    require("projector.device.write").set(self, item, value, options)
+  end
+end
+
+---@param given table<string|integer, any>
+---@param options? projector.WriteOptions
+function Device:apply(given, options)
+  prepare(self, "apply")
+  local apply = require("projector.device.apply")
+  apply.run(self, apply.plan(self, given), check.options(options, WRITE_OPTIONS, "apply"))
+end
+
+---@param name string|integer
+---@param times? integer
+function Device:ir(name, times)
+  prepare(self, "ir")
+  local key = lookup.key(self, name)
+  times = lookup.blame(self, key, check.integer(0, PRESSES_AT_MOST), times or 1, "times")
+  if times > 0 then require("projector.device.remote").press(self, key, times) end
+end
+
+---@param name string|integer
+---@param ... any its value, its password, and last any { confirm = true }
+function Device:action(name, ...)
+  prepare(self, "action")
+  require("projector.device.remote").act(self, lookup.item(self, name, "action"), { ... })
+end
+
+---@param bytes string
+---@return string? answer the whole frame; nil for a key that got none
+function Device:raw(bytes)
+  prepare(self, "raw")
+  if check.string(bytes, "a raw request") == "" then errors.raise("bad_value", "a raw request must not be empty") end
+  return require("projector.device.remote").raw(self, bytes)
+end
+
+---@param name string|integer
+---@param wanted any a value, or a function that is given each one
+---@param timeout? projector.Duration
+---@return any value
+function Device:wait(name, wanted, timeout)
+  prepare(self, "wait")
+  local item, holds = lookup.item(self, name, "r"), wanted
+  if type(wanted) ~= "function" then
+    local value = lookup.value(self, item, wanted, "r")
+    holds = function(found) return values.holds(found, value) end
+  end
+  local _ <close> = steps.begin(("%s: wait for %s"):format(self.name, item.name))
+  return read.wait(self, item, holds, timeout and check.duration(timeout, "the timeout"))
+end
+
+---@return projector.Status
+function Device:status()
+  prepare(self, "status")
+  return read.status(self)
+end
+
+---Whether the model has this item or action, and takes this value for it. Does no I/O.
+---@param name string|integer
+---@param value? any
+---@return boolean
+function Device:has(name, value)
+  check_self(self, "has")
+  local item = lookup.match(self, name)
+  if not item or not lookup.is_reachable(self, item) then return false end
+  if item == lookup.FAULTS and not self.fault_items[1] then return false end
+  if value == nil then return true end
+  if item.kind == "action" then return item.choices ~= nil and (pcall(values.choice, item, value)) end
+  return (pcall(lookup.value, self, item, value, "r"))
+end
+
+---@return table<string, any>
+function Device:snapshot()
+  prepare(self, "snapshot")
+  return require("projector.device.snapshot").take(self)
+end
+
+---@param snapshot table<string, any>|string a snapshot, or the path of its file
+---@param options? projector.WriteOptions
+function Device:restore(snapshot, options)
+  prepare(self, "restore")
+  local apply = require("projector.device.apply")
+  if type(snapshot) == "string" then
+    snapshot = require("projector.snapshot_file").read(self, require("projector.text").read(snapshot), snapshot)
+  end
+  local plan = apply.plan(self, snapshot)
+  require("projector.device.snapshot").check(self, plan)
+  apply.run(self, plan, check.options(options, WRITE_OPTIONS, "restore"))
+end
+
+---Releases the link, and ends any polling. The next call opens it again.
+function Device:close()
+  prepare(self, "close")
+  if self.line.poller and not self.line.is_served then self.line.poller:cancel() end
+  self.line:release()
+end
+
+function Device:__close()
+  self:close()
+end
+
+---@param name string an item, whose handler gets (now, before); or online, offline, fault or change, whose gets the
+---event
+---@param handler function
+function Device:on(name, handler)
+  check_self(self, "on")
+  check.callable(handler, "a handler")
+  local poll = require("projector.device.poll")
+  if type(name) == "string" and DEVICE_EVENTS[names.fold(name)] then
+    events.add({ name = names.fold(name), line = self.line, call = handler })
+  else
+    local item = lookup.item(self, name, "r")
+    poll.watch(self, item.name)
+    events.add({ name = "change", line = self.line, item = item.name, call = function(event)
+      handler(event.value, event.before)
+    end })
+  end
+  if events.is_live(sites.current()) then poll.start(self) end
+end
+
+return Device

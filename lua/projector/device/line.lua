@@ -1,0 +1,200 @@
+-- A line is all that belongs to one port: its queue, and what is known of the projector at its end. Every device that
+-- is opened with the same port and settings shares it, also across a reload.
+
+local commands = require("projector.device.commands")
+local core = require("projector.core")
+local errors = require("projector.errors")
+local output = require("projector.output")
+local ports = require("projector.port")
+local trace = require("projector.trace")
+local waiting = require("projector.waiting")
+
+local M = {}
+
+-- Other controllers can have a projector's one connection this soon after we have used it.
+local SESSION_IDLE_SECONDS = 2
+local HAND_OVER_SECONDS = 15
+-- An exchange may take the model's longest answer, and this much more.
+local MARGIN_FACTOR, MARGIN_SECONDS, NETWORK_MARGIN_SECONDS = 1.1, 0.3, 0.3
+
+---@class projector.Socket what lines with different settings take turns on
+---@field lock projector.Lock
+---@field holder? projector.Line
+
+---@class projector.Line
+---@field name string of the device that used it last
+---@field model projector.Model
+---@field protocol projector.Protocol
+---@field port projector.Port
+---@field serial? { baud: integer, parity: string }
+---@field reply_seconds number
+---@field engine projector.core.Protocol
+---@field queue? projector.core.Queue
+---@field lock projector.Lock writes take turns on it
+---@field known table<string, any> the last value of each item
+---@field known_at table<string, number> by the monotonic clock
+---@field power projector.PowerState
+---@field emulator? projector.Emulator
+---@field news? projector.Condition notified when the emulator of a rehearsal changes
+---@field changes? integer how often it has
+---@field seen_changes? integer as the last look began
+---@field package socket projector.Socket
+---@field package link table
+---@field address string
+local Line = {}
+Line.__index = Line
+
+---@type table<string, projector.Line>
+local lines = {}
+---@type table<string, projector.Socket>
+local sockets = {}
+local nameless_emulators = 0
+
+---When set, every port is an emulator with these options, and tells when it changes.
+---@type (fun(line: projector.Line): table)?
+M.stand_in = nil
+
+---@return boolean whether the other end is the projector itself, over a network
+function Line:is_session()
+  return self.protocol.port ~= nil and self.protocol.name == (self.port.options.protocol or self.port.scheme)
+end
+
+---@private
+function Line:make_queue()
+  local serial = self.link.kind ~= "memory" and self.serial
+  self.queue = core.queue({
+    link = self.link,
+    protocol = self.engine,
+    carrier = self:is_session() and "session" or self.port.scheme == "tcp" and "gateway" or "serial",
+    byte_time = serial and (serial.parity == "none" and 10 or 11) / serial.baud or 0,
+    idle = SESSION_IDLE_SECONDS,
+    probes = commands.probes(self),
+    trace = trace.for_line(self),
+  })
+end
+
+---@private
+function Line:claim()
+  local socket = self.socket
+  local before = socket.holder
+  socket.holder = nil
+  if before ~= self then
+    local _ <close> = setmetatable({}, { __close = function() socket.holder = before end })
+    -- In the background, so that its polls leave first too.
+    if before and before.queue then before.queue:submit(nil, HAND_OVER_SECONDS, false, true) end
+  end
+  if not self.queue then self:make_queue() end
+  socket.holder = self
+end
+
+---@param command projector.core.Command
+---@param seconds number
+---@param once? boolean
+---@param background? boolean
+---@return string? data, number spent, string? cause, string? detail, boolean? was_sent
+function Line:submit(command, seconds, once, background)
+  if self.socket.holder ~= self or not self.queue then self.socket.lock:hold(self.claim, self) end
+  return self.queue:submit(command, seconds, once, background)
+end
+
+---Closes the link once the last gap has passed. The next request opens it again.
+---@param seconds? number how long an exchange in flight may still take
+function Line:release(seconds)
+  if self.queue then self.queue:submit(nil, seconds or HAND_OVER_SECONDS) end
+end
+
+---Waits between two looks at the projector. A rehearsal looks again only when its emulator has changed.
+---@param seconds number
+---@param at_most? number for a rehearsal
+function Line:pause(seconds, at_most)
+  if not self.news then return waiting.sleep(seconds) end
+  local seen = self.seen_changes
+  self.news:wait(function() return self.changes ~= seen end, at_most and math.max(seconds, at_most))
+end
+
+---@param line projector.Line
+---@param given projector.DeviceOptions
+local function emulate(line, given)
+  local options = M.stand_in and M.stand_in(line) or given.emulator
+  if M.stand_in then options.community = given.community end
+  if M.stand_in then
+    local on_event = options.on_event
+    line.news, line.changes = waiting.condition(), 0
+    function options.on_event(event)
+      if event.kind == "power" or event.kind == "fault" then
+        line.changes = line.changes + 1
+        line.news:notify()
+      end
+      if on_event then on_event(event) end
+    end
+  end
+  local host = require("projector.emulator.host")
+  line.emulator = host.new(line.model, options)
+  line.link = { kind = "memory", listener = host.listen(line.emulator, line.protocol.name) }
+end
+
+---@param port projector.Port
+---@param protocol projector.Protocol
+---@param name? string
+---@return string
+local function address_of(port, protocol, name)
+  if port.host then return ports.join_address(port.host:lower(), port.number or protocol.port) end
+  if port.path then return port.path end
+  if name then return "emulator " .. name end
+  nameless_emulators = nameless_emulators + 1
+  return "emulator #" .. nameless_emulators
+end
+
+---Equal for two lines that would do the same.
+---@param line projector.Line
+---@param options projector.DeviceOptions
+---@return string
+local function identity(line, options)
+  local serial, model = line.serial or {}, line.model
+  return output.join("\0", line.address, line.protocol.name, model.id, model.timing.gap, model.timing.key_gap,
+    line.reply_seconds, serial.baud, serial.parity, options.community, options.password,
+    line.port.scheme == "emulator" and line.port.query)
+end
+
+---Does no I/O.
+---@param model projector.Model
+---@param protocol projector.Protocol
+---@param port projector.Port
+---@param options projector.DeviceOptions
+---@return projector.Line
+function M.get(model, protocol, port, options)
+  local line = setmetatable({ model = model, protocol = protocol, port = port }, Line)
+  local serial = not line:is_session() and (model.serial or options.baud and {})
+  line.serial = serial and { baud = options.baud or serial.baud, parity = options.parity or serial.parity or "none" }
+    or nil
+  line.reply_seconds = options.reply_timeout
+    or model.timing.answer * MARGIN_FACTOR + MARGIN_SECONDS + (port.host and NETWORK_MARGIN_SECONDS or 0)
+  line.address = address_of(port, protocol, options.name)
+  local key = identity(line, options)
+  if lines[key] then return lines[key] end
+
+  line.name, line.engine, line.lock = options.name or port.text, protocol.open(options), waiting.lock()
+  line.known, line.known_at, line.power = {}, {}, { presses = 0, failed_starts = 0 }
+  if M.stand_in or port.scheme == "emulator" then
+    emulate(line, options)
+  elseif core.is_virtual() then
+    errors.raise("bad_value", port.text .. " cannot be used in virtual time, which keeps no real gap; use the port emulator")
+  elseif port.path then
+    line.link = { kind = "serial", path = port.path, baud = line.serial.baud, parity = line.serial.parity }
+  else
+    line.link = { kind = "tcp", host = port.host, port = port.number or protocol.port }
+  end
+  sockets[line.address] = sockets[line.address] or { lock = waiting.lock() }
+  lines[key], line.socket = line, sockets[line.address]
+  return line
+end
+
+---@return projector.Line[] those that have been used
+function M.in_use()
+  local list = {}
+  for _, line in pairs(lines) do list[#list + 1] = line.queue and line or nil end
+  table.sort(list, function(a, b) return a.address < b.address end)
+  return list
+end
+
+return M

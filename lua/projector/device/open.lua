@@ -1,0 +1,209 @@
+-- projector.open, and finding projectors by name or tag. None of it does any I/O.
+
+local Device = require("projector.device")
+local check = require("projector.check")
+local errors = require("projector.errors")
+local events = require("projector.events")
+local lines = require("projector.device.line")
+local models = require("projector.model")
+local names = require("projector.names")
+local ports = require("projector.port")
+local protocols = require("projector.protocol")
+local secrets = require("projector.secrets")
+local sites = require("projector.site")
+
+local M = {}
+
+local NAME_BYTES_AT_MOST = 100
+
+---@class projector.DeviceOptions
+---@field model? string
+---@field port string
+---@field name? string
+---@field tags? string[]
+---@field circuit? string
+---@field community? string
+---@field password? string
+---@field baud? integer
+---@field parity? "none"|"even"|"odd"
+---@field standby? "normal"|"silent"
+---@field poll? number|false
+---@field verify? boolean
+---@field timeout? number
+---@field reply_timeout? number
+---@field emulator table the options that are the emulator's
+
+---@type projector.Checker
+local function plain_name(value, what)
+  if #check.name(value, what) > NAME_BYTES_AT_MOST or value:find("%c") or not utf8.len(value) then
+    errors.raise("bad_value", ("%s must be one line of at most %d bytes of UTF-8"):format(what, NAME_BYTES_AT_MOST))
+  end
+  return value
+end
+M.plain_name = plain_name
+
+-- These never show what they were given.
+local function community(value)
+  if type(value) == "string" and value:find("^%w%w%w%w$") then return value end
+  errors.raise("bad_value", "community must be four letters or digits")
+end
+
+local function password(value)
+  if type(value) ~= "string" then errors.raise("bad_value", "password must be text, in quotes") end
+  secrets.hide(value)
+  return value
+end
+
+local OPTIONS = {
+  model = check.name,
+  port = check.any,
+  name = plain_name,
+  tags = check.list_of(plain_name),
+  circuit = plain_name,
+  community = community,
+  password = password,
+  baud = check.integer(50, 4000000),
+  parity = check.one_of("none", "even", "odd"),
+  standby = check.one_of("normal", "silent"),
+  poll = function(value, what) return check.to_boolean(value) ~= false and check.period(value, what) end,
+  verify = check.boolean,
+  timeout = check.period,
+  reply_timeout = check.period,
+}
+
+-- What may ride on the port of an emulator besides, and the emulator's own name for it.
+local EMULATOR_OPTIONS = { speed = "speed", seed = "seed", power = "power", fault = "faults" }
+
+---@param port projector.Port
+---@param options projector.DeviceOptions is completed
+local function add_port_options(port, options)
+  local checkers, given = {}, {}
+  for name, checker in pairs(OPTIONS) do checkers[name] = name ~= "port" and checker or nil end
+  for name, value in pairs(port.options) do given[name] = value end
+  options.emulator = {}
+  if port.scheme == "emulator" then
+    for name in pairs(EMULATOR_OPTIONS) do checkers[name] = check.any end
+    checkers.protocol = check.name
+    if given.standby == "low_power" then options.emulator.standby, given.standby = given.standby, nil end
+  end
+  for name, value in pairs(check.options(given, checkers, "the port " .. port.text)) do
+    if EMULATOR_OPTIONS[name] then
+      options.emulator[EMULATOR_OPTIONS[name]] = value
+    elseif options[name] ~= nil and options[name] ~= value then
+      errors.raise("bad_value", ("%s is given twice, on the port and as an option"):format(name))
+    else
+      options[name] = value
+    end
+  end
+  options.emulator.community = options.community
+end
+
+---@param options projector.DeviceOptions
+---@param port projector.Port
+---@return projector.Model
+---@return projector.Protocol
+local function choose(options, port)
+  if not options.model then
+    errors.raise("bad_value", ('%s needs a model; write model = "hw50es", or MODEL@PORT (`projector models` lists them)')
+      :format(port.text))
+  end
+  local model = models.find(options.model)
+  local protocol = protocols.choose(model, port.options.protocol or port.scheme)
+  if port.scheme == "tcp" and not port.number then
+    errors.raise("bad_value", ("%s needs the gateway's port number, as in %s:4001"):format(port.text, port.text))
+  end
+  if port.path and not model.serial and not options.baud then
+    errors.raise("bad_value", ("the %s has no serial port; use %s://host")
+      :format(model.name, model.network[1] or "tcp"))
+  end
+  return model, protocol
+end
+
+---@param given any
+---@return projector.Device
+local function create(given)
+  local options = check.options(given, OPTIONS, "projector.open")
+  if options.port == nil then
+    errors.raise("bad_value", 'projector.open needs a port, such as port = "/dev/ttyUSB0"')
+  end
+  local port, site = ports.parse(options.port), sites.current()
+  add_port_options(port, options)
+  local model, protocol = choose(options, port)
+  local line = lines.get(model, protocol, port, options)
+  local device = setmetatable({
+    name = options.name or ("%s@%s"):format(options.model,
+      port.scheme == "emulator" and line.address:gsub(" #1$", "") or port.text),
+    model = model.id,
+    port = port.text,
+    tags = options.tags or {},
+    emulator = line.emulator,
+    definition = model,
+    options = options,
+    line = line,
+    site = site,
+    where = errors.where(),
+    fault_items = {},
+    watched = {},
+    readable = {},
+  }, Device)
+  for _, item in ipairs(model.items) do
+    if item.faults then table.insert(device.fault_items, item) end
+  end
+  -- All that a site file opens is the site's, so that the daemon polls it.
+  if options.name or options.tags or site.checks and not site:find("device", device.name) then
+    site:add("device", device)
+  end
+  if options.circuit then site:when_loaded(function() require("projector.circuits").check(device) end) end
+  if options.poll and events.is_live(site) then require("projector.device.poll").start(device) end
+  return device
+end
+
+---@param name string
+---@return boolean
+function M.is_address(name)
+  return name:find("@", 1, true) ~= nil or name:find("://", 1, true) ~= nil
+end
+
+---@param name string
+---@param site projector.Site
+local function raise_unknown(name, site)
+  local known = {}
+  for _, device in ipairs(site:all("device")) do
+    known[device.name] = true
+    for _, tag in ipairs(device.tags) do known[tag] = true end
+  end
+  errors.raise("bad_value", ("there is no projector or tag %s; %s"):format(errors.show(name),
+    next(known) and names.advice(name, names.sorted(known))
+    or "name it in a site file, or write MODEL@PORT, as in hw50es@/dev/ttyUSB0"))
+end
+
+---@param given projector.DeviceOptions|string options, a name from the site, or MODEL@PORT
+---@return projector.Device
+function M.open(given)
+  if getmetatable(given) == Device then return given end
+  if type(given) ~= "string" then return create(check.table(given, "the argument of projector.open")) end
+  local site = sites.current()
+  local named = site:find("device", given)
+  if named and (named.options.name or not M.is_address(given)) then return named end
+  if not M.is_address(given) then raise_unknown(given, site) end
+  local model, port = given:match("^([^@/]*)@(.*)$")
+  return create({ model = model ~= "" and model or nil, port = port or given })
+end
+
+---@param name string a projector's name, a tag, or MODEL@PORT
+---@return projector.Device[]
+---@return boolean is_tag
+function M.select(name)
+  local site, tagged, folded = sites.current(), {}, names.fold(name)
+  if not site:find("device", name) then
+    for _, device in ipairs(site:all("device")) do
+      for _, tag in ipairs(device.tags) do
+        if names.fold(tag) == folded and tagged[#tagged] ~= device then tagged[#tagged + 1] = device end
+      end
+    end
+  end
+  if tagged[1] then return tagged, true end
+  return { M.open(name) }, false
+end
+
+return M

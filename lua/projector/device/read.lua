@@ -1,0 +1,122 @@
+-- get, status and wait.
+
+local core = require("projector.core")
+local errors = require("projector.errors")
+local lamp = require("projector.device.lamp")
+local limits = require("projector.limits")
+local lookup = require("projector.device.lookup")
+local power = require("projector.device.power")
+local power_state = require("projector.device.power_state")
+local requests = require("projector.device.requests")
+local state = require("projector.device.state")
+local values = require("projector.device.values")
+local waiting = require("projector.waiting")
+
+local M = {}
+
+local WAIT_EVERY_SECONDS = 0.25
+local WAIT_EVERY_SECONDS_AT_MOST = 2
+local PASSES = { not_applicable = true, timeout = true, unreachable = true, busy = true }
+
+---One item, with no regard to the power.
+---@param device projector.Device
+---@param item projector.Item
+---@param call projector.Call
+---@return any value
+---@return projector.Error? failure
+function M.fetch(device, item, call)
+  if item == lookup.FAULTS then return lamp.read_faults(device, call) end
+  local value, failure = requests.read(device, item, call)
+  if not failure and not item.is_by_code then state.note(device, item.name, value) end
+  return value, failure
+end
+
+---@param device projector.Device
+---@param item projector.Item
+---@param call projector.Call
+---@return any value
+---@return projector.Error? failure
+function M.try(device, item, call)
+  if item == lookup.POWER or item == lookup.FAULTS and not device.fault_items[1] then
+    local reading, failure = power_state.look(device, call)
+    return reading and (item == lookup.POWER and reading.state or {}), failure
+  end
+  -- Where silence can be a refusal, one try is made, and then the power is asked for.
+  local is_careful = device.line.protocol.refuses_silently and not item.standby
+    or power_state.meaning_of_silence(device)
+  local value, failure = M.fetch(device, item, is_careful and requests.once(call) or call)
+  if not failure or not is_careful and failure.code ~= "not_applicable" then return value, failure end
+  local reading, power_failure = power_state.look(device, call)
+  if not reading then return nil, failure.code == "not_applicable" and failure or power_failure end
+  if reading.state ~= "on" and (reading.silence or not item.standby or failure.code == "not_applicable") then
+    return nil, power.not_on(device, item, reading.state)
+  end
+  if not is_careful or failure.code == "not_applicable" or failure.cause == "rejected" then return nil, failure end
+  return M.fetch(device, item, call)
+end
+
+---@param device projector.Device
+---@param item projector.Item
+---@param seconds? number
+---@return any
+function M.get(device, item, seconds)
+  -- A write that was asked for earlier must show.
+  local lock = device.line.lock
+  if lock[1] and item.access == "rw" and item ~= lookup.POWER then lock:pass() end
+  local value, failure = M.try(device, item, requests.call(device, seconds))
+  if failure then error(failure, 0) end
+  return value
+end
+
+---@param device projector.Device
+---@param name string
+---@param reading projector.Reading
+---@return projector.Item? item if the model has it, and can tell it in this state
+function M.telling(device, name, reading)
+  local item = lookup.match(device, name)
+  if not item or item.access == "w" or not lookup.is_reachable(device, item) or reading.silence then return nil end
+  if item == lookup.FAULTS and not device.fault_items[1] then return nil end
+  return (reading.state == "on" or item.standby) and item or nil
+end
+
+---@param device projector.Device
+---@return projector.Status
+function M.status(device)
+  local reading, failure = power_state.look(device, requests.call(device))
+  if not reading then error(failure, 0) end
+  local status = { power = reading.state }
+  for _, name in ipairs({ "input", "faults", "lamp_hours" }) do
+    local item = M.telling(device, name, reading)
+    if item then
+      status[name], failure = M.try(device, item, requests.call(device))
+      if failure and failure.code ~= "not_applicable" and failure.cause ~= "rejected" then error(failure, 0) end
+    end
+  end
+  return status
+end
+
+---@param device projector.Device
+---@param item projector.Item
+---@param holds fun(value: any): any
+---@param seconds? number
+---@return any value the one that held
+function M.wait(device, item, holds, seconds)
+  seconds = seconds or device.options.timeout or limits.power
+  local began = core.now()
+  while true do
+    local left = began + seconds - core.now()
+    local value, failure = M.try(device, item, { left = math.max(WAIT_EVERY_SECONDS, math.min(left, limits.request)) })
+    if failure and not PASSES[failure.code] then error(failure, 0) end
+    if not failure and holds(value) then return value end
+    left = began + seconds - core.now()
+    if left <= 0 then
+      errors.raise("timeout", ("waited %g s for %s: %s"):format(seconds, item.name,
+        failure and failure.message or "it is still " .. values.format(value)),
+          { device = device.name, item = item.name })
+    end
+    -- The longer it has taken, the less a second more matters.
+    waiting.sleep(math.min(left, WAIT_EVERY_SECONDS_AT_MOST, math.max(WAIT_EVERY_SECONDS, (seconds - left) / 100)))
+  end
+end
+
+return M

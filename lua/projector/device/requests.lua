@@ -1,0 +1,76 @@
+-- One request to a projector. A failure of the world is returned, not raised, since most callers have a plan for it.
+
+local advice = require("projector.device.advice")
+local commands = require("projector.device.commands")
+local errors = require("projector.errors")
+local limits = require("projector.limits")
+local state = require("projector.device.state")
+local text = require("projector.text")
+
+local M = {}
+
+---@class projector.Call the terms on which requests are made
+---@field left number seconds, which each request counts down from its turn
+---@field once? boolean the first silence or failed connection ends a request
+---@field background? boolean
+
+---@param device projector.Device
+---@param seconds? number
+---@return projector.Call
+function M.call(device, seconds)
+  return { left = seconds or device.options.timeout or limits.request }
+end
+
+---The same terms, for a single try.
+---@param call projector.Call
+---@return projector.Call
+function M.once(call)
+  return { left = call.left, once = true, background = call.background }
+end
+
+---@param device projector.Device
+---@param command projector.core.Command
+---@param subject string? the item or key, for errors
+---@param call projector.Call
+---@return string? data nil too if an optional answer did not come
+---@return projector.Error? failure
+---@return boolean? was_sent after a failure
+function M.send(device, command, subject, call)
+  local line = device.line
+  line.name = device.name
+  local data, spent, cause, detail, was_sent = line:submit(command, call.left, call.once, call.background)
+  call.left = call.left > spent and call.left - spent or 0
+  if not cause then
+    if data and not line.is_online then state.note_contact(device) end
+    return data
+  end
+  local failure = advice.failure(device, subject, cause, detail)
+  if advice.IS_REFUSAL[cause] then
+    state.note_contact(device)
+  elseif cause == "denied" or not call.once and not was_sent and cause ~= "overflow" then
+    state.note_absence(device, failure)
+  end
+  return nil, failure, was_sent
+end
+
+---@param device projector.Device
+---@param item projector.Item
+---@param call projector.Call
+---@return any value nil if it failed
+---@return projector.Error? failure
+function M.read(device, item, call)
+  local line, answers = device.line, {}
+  for position, command in ipairs(commands.reads(line, item)) do
+    local data, failure = M.send(device, command, item.name, call)
+    if failure then return nil, failure end
+    answers[position] = data
+  end
+  local value = line.protocol.codec.decode(item, answers)
+  if value == nil then
+    return nil, errors.new("rejected", ("%s: the answer %s is no value of it; check that the model is the right one")
+      :format(item.name, text.hex(answers[1])), { device = device.name, item = item.name, cause = "rejected" })
+  end
+  return value
+end
+
+return M

@@ -1,0 +1,53 @@
+-- A calibration: the present input and preset, with their values.
+
+local errors = require("projector.errors")
+local lookup = require("projector.device.lookup")
+local power = require("projector.device.power")
+local read = require("projector.device.read")
+local requests = require("projector.device.requests")
+local steps = require("projector.steps")
+
+local M = {}
+
+local SUBJECT = { name = "snapshot" }
+local LEFT_OUT = { power = true, picture_mute = true, settings_lock = true }
+
+---@param item projector.Item
+---@return boolean
+local function belongs(item)
+  return item.access == "rw" and item.snapshot ~= false and not LEFT_OUT[item.name]
+end
+
+---@param device projector.Device
+---@return table<string, any> without the items that do not apply to the present signal
+function M.take(device)
+  local _ <close> = steps.begin(device.name .. ": snapshot")
+  return device.line.lock:hold(function()
+    local snapshot = {}
+    power.require_on(device, SUBJECT)
+    for _, item in ipairs(device.definition.items) do
+      if belongs(item) and lookup.is_reachable(device, item) then
+        local value, failure = read.fetch(device, item, requests.call(device))
+        if failure and failure.code ~= "not_applicable" then error(failure, 0) end
+        -- Had it gone off meanwhile, all the rest would be missing without a word.
+        if failure then power.require_on(device, SUBJECT, nil, true) end
+        snapshot[item.name] = value
+      end
+    end
+    return snapshot
+  end)
+end
+
+---A snapshot from elsewhere must not switch a lamp, or lock a menu.
+---@param device projector.Device
+---@param plan projector.Plan
+function M.check(device, plan)
+  local stray = plan.power and "power"
+  for _, entry in ipairs(plan) do stray = stray or LEFT_OUT[entry.item.name] and entry.item.name end
+  if stray then
+    errors.raise("bad_value", ("a snapshot holds no %s; use set or apply for it"):format(stray),
+      { device = device.name, item = stray })
+  end
+end
+
+return M

@@ -1,0 +1,51 @@
+-- What is known of a projector, and the events when that changes. The first value of an item is no change.
+
+local core = require("projector.core")
+local events = require("projector.events")
+local values = require("projector.device.values")
+
+local M = {}
+
+---@class projector.Line
+---@field is_online? boolean nil until it has been tried
+---@field trouble? projector.Error why it is offline
+---@field offline_since? number by the wall clock
+
+---@param device projector.Device
+---@param name string
+---@param value any
+function M.note(device, name, value)
+  local line = device.line
+  local before = line.known[name]
+  line.known[name], line.known_at[name] = value, core.now()
+  if before == value then return end
+  if before == nil then
+    if M.on_first then M.on_first(device, name, value) end
+  elseif not (values.holds(before, value) and values.holds(value, before)) then
+    events.emit({ name = "change", device = device.name, item = name, value = value, before = before }, line)
+  end
+end
+
+---For the engine's own services, which show first values too.
+---@type fun(device: projector.Device, name: string, value: any)?
+M.on_first = nil
+
+---@param device projector.Device
+function M.note_contact(device)
+  local line = device.line
+  if line.is_online then return end
+  line.is_online, line.trouble, line.offline_since = true, nil, nil
+  events.emit({ name = "online", device = device.name }, line)
+end
+
+---@param device projector.Device
+---@param failure projector.Error
+function M.note_absence(device, failure)
+  local line = device.line
+  line.trouble = failure
+  if line.is_online == false then return end
+  line.is_online, line.offline_since = false, core.wall()
+  events.emit({ name = "offline", device = device.name, error = failure }, line)
+end
+
+return M

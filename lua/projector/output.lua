@@ -1,0 +1,74 @@
+-- Where a task's words go: to whoever asked for it, or else to this process's own output.
+
+local secrets = require("projector.secrets")
+local tasks = require("projector.tasks")
+local text = require("projector.text")
+
+local M = {}
+
+---@class projector.Output
+---@field out fun(bytes: string) results
+---@field err fun(bytes: string) all else
+---@field progress? projector.Progress on a terminal
+---@field log? fun(line: string) takes the place of `err` for the log
+---@field json? boolean `out` is kept for one JSON value
+---@field traces? boolean a Lua error comes with its traceback
+---@field is_closed? boolean whoever asked has gone
+---@field has_failed? boolean something that nobody waited for went wrong
+
+---@type projector.Output
+M.process = {
+  out = function(bytes)
+    io.stdout:write(bytes)
+    io.stdout:flush()
+  end,
+  err = function(bytes) io.stderr:write(bytes) end,
+}
+
+---@param context? projector.Context the running task's, by default
+---@return projector.Output
+function M.current(context)
+  local output = (context or tasks.context()).output
+  return output and not output.is_closed and output or M.process
+end
+
+---One line of the log.
+---@param line string
+---@param context? projector.Context
+function M.log(line, context)
+  local output = M.current(context)
+  line = text.printable(secrets.redact(line))
+  if output.log then output.log(line) else output.err(line .. "\n") end
+end
+
+---Reports a failure that no caller is there to take.
+---@param failure projector.Error
+---@param context projector.Context
+function M.fail(failure, context)
+  M.current(context).has_failed = true
+  M.log(tostring(failure), context)
+end
+
+---Says what a step is waiting for just now.
+---@param doing string
+function M.progress(doing)
+  local output = M.current()
+  if output.progress then output.progress:tell(doing) end
+end
+
+---@param separator string
+---@return string
+function M.join(separator, ...)
+  local parts = table.pack(...)
+  for position = 1, parts.n do parts[position] = tostring(parts[position]) end
+  return table.concat(parts, separator)
+end
+
+---Lua's `print`.
+function M.print(...)
+  local output = M.current()
+  local write = output.json and output.err or output.out
+  write(M.join("\t", ...) .. "\n")
+end
+
+return M

@@ -1,0 +1,104 @@
+-- What one file has declared. A reload builds a new site beside the old one, and a script gets one of its own, whose
+-- names hide those of the site that it runs in.
+
+local errors = require("projector.errors")
+local names = require("projector.names")
+local tasks = require("projector.tasks")
+
+local M = {}
+
+---@class projector.Site
+---@field parent? projector.Site
+---@field path? string its file
+---@field folder string where its neighbours are
+---@field settings projector.SiteSettings
+---@field devices projector.Device[] those with names, as declared
+---@field device table<string, projector.Device> by folded name
+---@field scenes projector.Scene[] as declared
+---@field scene table<string, projector.Scene> by folded name
+---@field globals? table
+---@field checks? fun()[] while it loads: what can only be checked when all is declared
+local Site = {}
+Site.__index = Site
+
+---@param path? string
+---@param parent? projector.Site
+---@return projector.Site
+function M.new(path, parent)
+  return setmetatable({
+    parent = parent,
+    path = path,
+    folder = path and path:match("^(.*)/") or ".",
+    settings = parent and parent.settings or {},
+    devices = {},
+    device = {},
+    scenes = {},
+    scene = {},
+  }, Site)
+end
+
+local empty = M.new()
+
+---The site of the running task.
+---@return projector.Site
+function M.current()
+  return tasks.context().site or empty
+end
+
+---@param kind "device"|"scene"
+---@param name string
+---@return any
+function Site:find(kind, name)
+  return self[kind][names.fold(name)] or self.parent and self.parent:find(kind, name)
+end
+
+---@param kind "device"|"scene"
+---@return any[] a new list, without what is hidden
+function Site:all(kind)
+  local list = {}
+  for _, entry in ipairs(self.parent and self.parent:all(kind) or {}) do
+    if not self[kind][names.fold(entry.name)] then list[#list + 1] = entry end
+  end
+  return table.move(self[kind .. "s"], 1, #self[kind .. "s"], #list + 1, list)
+end
+
+---A site file cannot use a name twice. Later on, the newer takes the older one's place.
+---@param kind "device"|"scene"
+---@param entry { name: string, where?: string }
+function Site:add(kind, entry)
+  local list, folded = self[kind .. "s"], names.fold(entry.name)
+  local older, position = self[kind][folded], #list + 1
+  if older and self.checks then
+    errors.raise("bad_value", ("there is a %s %s already, at %s")
+      :format(kind == "device" and "projector" or kind, errors.show(older.name), older.where))
+  end
+  for index = 1, older and #list or 0 do
+    if list[index] == older then position = index end
+  end
+  list[position], self[kind][folded] = entry, entry
+end
+
+---Runs a check once everything is declared, and blames the line that asks for it now.
+---@param check fun()
+function Site:when_loaded(check)
+  if not self.checks then return check() end
+  local where = errors.where()
+  self.checks[#self.checks + 1] = function()
+    local ok, failure = pcall(check)
+    if ok then return end
+    if errors.is(failure) then failure.where = failure.where or where end
+    error(failure, 0)
+  end
+end
+
+---Guards all that reaches outside the engine, or waits.
+---@param what string
+function M.refuse_while_loading(what)
+  local site = tasks.context().site
+  if site and site.checks then
+    errors.raise("bad_value", ('a site file only declares, so it cannot %s while it loads; move this into a scene, '
+      .. 'or into projector.on("start", …)'):format(what))
+  end
+end
+
+return M

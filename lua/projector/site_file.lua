@@ -1,0 +1,50 @@
+-- Finds a site's file, and loads it.
+
+local core = require("projector.core")
+local errors = require("projector.errors")
+local sites = require("projector.site")
+local tasks = require("projector.tasks")
+
+local M = {}
+
+M.SYSTEM_PATH = "/etc/projector/site.lua"
+
+---@param name string
+---@return string? nil if it is empty too
+function M.environment(name)
+  local value = os.getenv(name)
+  return value ~= "" and value or nil
+end
+
+---@param given? string from the command line
+---@return string? path nil if there is no site
+function M.find(given)
+  given = given or M.environment("PROJECTOR_SITE")
+  if given then return core.file_kind(given) == "directory" and given:gsub("/*$", "/site.lua", 1) or given end
+  local home = M.environment("HOME")
+  local configuration = M.environment("XDG_CONFIG_HOME") or home and home .. "/.config"
+  for _, path in ipairs({ "site.lua", (configuration or "/nonexistent") .. "/projector/site.lua", M.SYSTEM_PATH }) do
+    if core.file_kind(path) then return path end
+  end
+end
+
+---Changes nothing but the site that it returns, so that a broken file leaves the engine as it was.
+---@param path? string nil gives an empty site
+---@return projector.Site
+function M.load(path)
+  local site = sites.new(path)
+  if not path then return site end
+  site.checks = {}
+  local task = tasks.start(function()
+    require("projector.script").load(site, path)()
+    for _, check in ipairs(site.checks) do check() end
+  end, { name = "the site file " .. path, context = tasks.derive({ site = site }) })
+  if not pcall(task.share, task) then
+    task.failure.is_in_site = true
+    errors.raise_copy(task.failure)
+  end
+  site.checks = nil
+  return site
+end
+
+return M

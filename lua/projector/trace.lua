@@ -1,0 +1,69 @@
+-- --trace: each frame, with its time and meaning.
+
+local core = require("projector.core")
+local secrets = require("projector.secrets")
+local text = require("projector.text")
+
+local M = {}
+
+local MARKS = { sent = ">", answered = "<", refused = "<", dropped = "<", noise = "<" }
+local WORDS = { dropped = "dropped: it answers no request", noise = "noise", opened = "opened" }
+local PREFIXES = { refused = "refused: ", unanswered = "no answer to ", closed = "closed: " }
+
+---@class projector.Tracer
+---@field write fun(bytes: string)
+---@field began number
+---@field wants? fun(line: projector.Line): boolean
+
+---@type table<projector.Tracer, true>
+local tracers = {}
+local is_possible = false
+
+---Only lines that open after this can be traced; the others pay nothing for it.
+function M.prepare()
+  is_possible = true
+end
+
+local Tracer = { __close = function(self) tracers[self] = nil end }
+
+---@param write fun(bytes: string)
+---@param wants? fun(line: projector.Line): boolean
+---@return projector.Tracer closing it ends the trace
+function M.start(write, wants)
+  local tracer = setmetatable({ write = write, wants = wants, began = core.now() }, Tracer)
+  is_possible, tracers[tracer] = true, true
+  return tracer
+end
+
+---@param line projector.Line
+---@param bytes string
+---@return string
+local function show(line, bytes)
+  if line.protocol.mask then bytes = line.protocol.mask(bytes) end
+  bytes = secrets.redact(bytes)
+  if bytes == "" or bytes:find("[^ -~\r\n]") then return text.hex(bytes) end
+  return '"' .. bytes:gsub("\r", "\\r"):gsub("\n", "\\n") .. '"'
+end
+
+---@param line projector.Line
+---@return (fun(event: string, bytes: string, meaning: string))?
+function M.for_line(line)
+  if not is_possible then return nil end
+  local label
+  return function(event, bytes, meaning)
+    if event == "sent" then label = meaning end
+    if not next(tracers) then return end
+    if event == "answered" then meaning = require("projector.device.commands").explain(line, label, meaning) end
+    local frame = show(line, bytes)
+    local entry = ("%s %s %s"):format(line.name, MARKS[event] or "-", frame == "" and "" or frame .. "  ")
+      .. (WORDS[event] or (PREFIXES[event] or "") .. meaning)
+    entry = text.printable(secrets.redact(entry))
+    for tracer in pairs(tracers) do
+      if not tracer.wants or tracer.wants(line) then
+        tracer.write(("%9.3f %s\n"):format(core.now() - tracer.began, entry))
+      end
+    end
+  end
+end
+
+return M
