@@ -9,6 +9,8 @@ local tasks = require("projector.tasks")
 
 local M = {}
 
+local CALLS = { "get", "set", "ir", "apply", "wait", "status", "action", "snapshot", "restore", "raw", "close" }
+
 ---@class projector.Group
 ---@field [integer] projector.Device
 ---@field package members any[] as given
@@ -25,8 +27,8 @@ local function devices_of(group)
   found = {}
   for _, member in ipairs(rawget(group, "members")) do
     local class = getmetatable(member)
-    for _, device in ipairs(class == Device and { member } or class == Group and devices_of(member)
-      or open.select(member)) do
+    local devices = class == Device and { member } or class == Group and devices_of(member) or open.select(member)
+    for _, device in ipairs(devices) do
       if not named[device.name] then found[#found + 1] = device end
       if (named[device.name] or device).line ~= device.line then
         errors.raise("bad_value", ("two projectors of a group are called %s"):format(errors.show(device.name)))
@@ -57,8 +59,7 @@ function M.each(devices, fn)
   return tasks.each(order, function(name) return fn(by_name[name]) end)
 end
 
-for _, call in ipairs({ "get", "set", "ir", "apply", "wait", "status", "action", "snapshot", "restore", "raw",
-  "close" }) do
+for _, call in ipairs(CALLS) do
   Group[call] = function(self, ...)
     if getmetatable(self) ~= Group then errors.raise("bad_value", ("write group:%s(…), with a colon"):format(call)) end
     sites.refuse_while_loading("talk to a projector")

@@ -42,8 +42,8 @@ function M.format(device, snapshot)
   for name, value in pairs(snapshot) do entries[#entries + 1] = { item = lookup.match(device, name), value = value } end
   for _, entry in ipairs(apply.sort(device.definition, entries)) do
     local name = entry.item.name
-    lines[#lines + 1] = ("  %s = %s,"):format(name:find("^[%a_][%w_]*$") and name or ("[%q]")
-      :format(name), spell(entry.value))
+    local key = name:find("^[%a_][%w_]*$") and name or ("[%q]"):format(name)
+    lines[#lines + 1] = ("  %s = %s,"):format(key, spell(entry.value))
   end
   return table.concat(lines, "\n") .. "\n}"
 end

@@ -15,8 +15,9 @@ local WINDOWS_1252 = {
 ---@param bytes string
 ---@return string
 local function from_windows_1252(bytes)
-  return (bytes:gsub("[\x80-\xFF]", function(char) return utf8.char(WINDOWS_1252[char:byte() - 0x7F]
-    or char:byte()) end))
+  return (bytes:gsub("[\x80-\xFF]", function(char)
+    return utf8.char(WINDOWS_1252[char:byte() - 0x7F] or char:byte())
+  end))
 end
 
 ---@param bytes string

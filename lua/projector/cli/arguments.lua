@@ -74,10 +74,9 @@ end
 function M.check_count(parsed)
   local command, count = parsed.command, #parsed.words
   if count >= (command.at_least or 0) and count <= (command.at_most or math.huge) then return end
-  errors.raise("bad_value", ("%s; usage: projector %s %s"):format(count < (command.at_least or 0)
-    and "something is missing" or errors.show(parsed.words[command.at_most + 1])
-      .. " is one word too many (quote a name that has spaces)",
-    command.name, command.usage))
+  local problem = count < (command.at_least or 0) and "something is missing"
+    or errors.show(parsed.words[command.at_most + 1]) .. " is one word too many (quote a name that has spaces)"
+  errors.raise("bad_value", ("%s; usage: projector %s %s"):format(problem, command.name, command.usage))
 end
 
 return M

@@ -33,9 +33,11 @@ end
 ---In a message, PORT and DETAIL stand for the port and for the link's own words.
 ---@type table<string, { [1]: projector.ErrorCode, [2]: string|fun(line: projector.Line): string }>
 local ADVICE = {
-  no_port = { "unreachable", "no such port: PORT; check that the adapter is plugged in (`projector ports` lists them)" },
+  no_port = { "unreachable", "no such port: PORT; check that the adapter is plugged in "
+    .. "(`projector ports` lists them)" },
   not_serial = { "unreachable", "PORT is not a serial port (`projector ports` lists them)" },
-  permission = { "denied", "no permission to open PORT; join the group DETAIL (sudo usermod -aG DETAIL $USER), then log in again" },
+  permission = { "denied", "no permission to open PORT; join the group DETAIL (sudo usermod -aG DETAIL $USER), "
+    .. "then log in again" },
   busy = { "busy", "PORT is busy: another program holds it; stop that program, or wait for it" },
   unknown_host = { "unreachable", "cannot find the host of PORT (DETAIL); check its spelling, or use its address" },
   connection_refused = { "unreachable", "connection refused by PORT; check the address and the port, that network "

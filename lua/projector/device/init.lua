@@ -178,8 +178,8 @@ function Device:__close()
   self:close()
 end
 
----@param name string an item, whose handler gets (now, before); or online, offline, fault or change, whose gets the
----event
+---An item's handler is given (now, before); that of online, offline, fault or change is given the event.
+---@param name string
 ---@param handler function
 function Device:on(name, handler)
   check_self(self, "on")

@@ -22,9 +22,9 @@ local HARMFUL = { lamp = true, fan = true, cover = true, temperature = true }
 ---@param reason string
 ---@return projector.Error
 local function fault(device, reason)
-  return errors.new("not_applied", ("fault: %s, so the lamp is not struck again until a person asks; "
-    .. "check the lamp, its cover and the air vents")
-      :format(reason), { device = device.name, item = "power", fault = true })
+  local message = "fault: " .. reason .. ", so the lamp is not struck again until a person asks; "
+    .. "check the lamp, its cover and the air vents"
+  return errors.new("not_applied", message, { device = device.name, item = "power", fault = true })
 end
 
 ---@param device projector.Device
@@ -32,8 +32,8 @@ end
 ---@param flags string[]
 ---@param is_old? boolean it may have been so since before anybody asked
 local function bar(device, reason, flags, is_old)
-  device.line.power.bar = { reason = reason, serial = is_old and 0 or asks.last_serial,
-    time = is_old and -math.huge or core.now() }
+  device.line.power.bar = is_old and { reason = reason, serial = 0, time = -math.huge }
+    or { reason = reason, serial = asks.last_serial, time = core.now() }
   events.emit({ name = "fault", device = device.name, value = flags, error = fault(device, reason) }, device.line)
 end
 

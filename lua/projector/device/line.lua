@@ -178,7 +178,7 @@ function M.get(model, protocol, port, options)
   if M.stand_in or port.scheme == "emulator" then
     emulate(line, options)
   elseif core.is_virtual() then
-    errors.raise("bad_value", port.text .. " cannot be used in virtual time, which keeps no real gap; use the port emulator")
+    errors.raise("bad_value", port.text .. " cannot be used in virtual time, which keeps no gap; use emulator")
   elseif port.path then
     line.link = { kind = "serial", path = port.path, baud = line.serial.baud, parity = line.serial.parity }
   else

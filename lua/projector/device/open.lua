@@ -104,7 +104,7 @@ end
 ---@return projector.Protocol
 local function choose(options, port)
   if not options.model then
-    errors.raise("bad_value", ('%s needs a model; write model = "hw50es", or MODEL@PORT (`projector models` lists them)')
+    errors.raise("bad_value", ('%s needs a model; write model = "hw50es", or MODEL@PORT (see `projector models`)')
       :format(port.text))
   end
   local model = models.find(options.model)
@@ -130,9 +130,9 @@ local function create(given)
   add_port_options(port, options)
   local model, protocol = choose(options, port)
   local line = lines.get(model, protocol, port, options)
+  local place = port.scheme == "emulator" and line.address:gsub(" #1$", "") or port.text
   local device = setmetatable({
-    name = options.name or ("%s@%s"):format(options.model,
-      port.scheme == "emulator" and line.address:gsub(" #1$", "") or port.text),
+    name = options.name or options.model .. "@" .. place,
     model = model.id,
     port = port.text,
     tags = options.tags or {},

@@ -178,9 +178,8 @@ local function begin(device, wanted, seconds)
   local older, context = device.line.power.wish, tasks.context()
   local wish = { state = wanted, device = device, seconds = seconds, began = core.now(), silences = 0, presses = 0 }
   if older then
-    older.task:cancel(errors.new("superseded", ("power %s was overtaken by a newer power %s")
-      :format(older.state, wanted),
-      { device = device.name, item = "power" }))
+    local message = ("power %s was overtaken by a newer power %s"):format(older.state, wanted)
+    older.task:cancel(errors.new("superseded", message, { device = device.name, item = "power" }))
   end
   wish.task = tasks.start(function(predecessor)
     if predecessor then predecessor:wait() end

@@ -110,9 +110,9 @@ function M.wait(device, item, holds, seconds)
     if not failure and holds(value) then return value end
     left = began + seconds - core.now()
     if left <= 0 then
-      errors.raise("timeout", ("waited %g s for %s: %s"):format(seconds, item.name,
-        failure and failure.message or "it is still " .. values.format(value)),
-          { device = device.name, item = item.name })
+      local found = failure and failure.message or "it is still " .. values.format(value)
+      errors.raise("timeout", ("waited %g s for %s: %s"):format(seconds, item.name, found),
+        { device = device.name, item = item.name })
     end
     -- The longer it has taken, the less a second more matters.
     waiting.sleep(math.min(left, WAIT_EVERY_SECONDS_AT_MOST, math.max(WAIT_EVERY_SECONDS, (seconds - left) / 100)))

@@ -63,9 +63,9 @@ function M.write(device, item, value, options)
       error(failure, 0)
     end
     if call.left <= pause then
-      errors.raise("not_applied", ("%s %s was acknowledged, but %s; the signal may be unstable, or the present input "
-        .. "or preset may not allow it")
-          :format(item.name, values.format(value), found), { device = device.name, item = item.name })
+      local message = ("%s %s was acknowledged, but %s; "):format(item.name, values.format(value), found)
+        .. "the signal may be unstable, or the present input or preset may not allow it"
+      errors.raise("not_applied", message, { device = device.name, item = item.name })
     end
     waiting.sleep(pause)
     call.left, pause = call.left - pause, math.min(pause * PAUSE_FACTOR, LONGEST_PAUSE_SECONDS)

@@ -5,6 +5,8 @@ local values = require("projector.device.values")
 
 local M = {}
 
+local COPIED = { "name", "aliases", "code", "kind", "access", "group", "via", "destructive", "password", "note" }
+
 ---@class projector.ItemDescription
 ---@field name string
 ---@field aliases string[]
@@ -27,8 +29,7 @@ function M.item(item)
     min = item.range and item.range[1],
     max = item.range and item.range[2],
   }
-  for _, field in ipairs({ "name", "aliases", "kind", "access", "group", "via", "destructive", "password", "note",
-    "code" }) do
+  for _, field in ipairs(COPIED) do
     description[field] = item[field]
   end
   return description

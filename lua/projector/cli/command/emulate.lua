@@ -92,9 +92,8 @@ local function run(invocation, name)
 
   local devices = {}
   for position, port in ipairs(offered) do devices[position] = text.printable(model.id .. "@" .. port) end
-  invocation.output.out((invocation.output.json
-    and require("projector.json").encode({ model = model.id, ports = offered })
-    or table.concat(devices, "\n")) .. "\n")
+  local json = invocation.output.json and require("projector.json").encode({ model = model.id, ports = offered })
+  invocation.output.out((json or table.concat(devices, "\n")) .. "\n")
   local _ <close> = setmetatable({}, {
     __close = function()
       local counts = emulator.counts
@@ -109,8 +108,7 @@ end
 local function details()
   local faults, rows = require("projector.emulator.faults"), {}
   for position, kind in ipairs(faults.list) do
-    local argument = kind.argument and (kind.argument:find("^%[") and "[=" .. kind.argument:sub(2)
-      or "=" .. kind.argument)
+    local argument = kind.argument and kind.argument:gsub("^%[?", "%0=", 1)
     rows[position] = { "  " .. kind.name .. (argument or ""), kind.help }
   end
   return ("It prints MODEL@PORT for each port when it is ready, and tells what happens to it on standard error.\n\n"

@@ -10,7 +10,7 @@ return {
   at_most = 1,
   run = function(invocation, code)
     local globals = script.globals(invocation:script_site(invocation:locate("eval")))
-    returned.show(invocation, (load("return " .. code, "@eval", "t", globals)
-      or script.compile(code, "eval", globals))())
+    local chunk = load("return " .. code, "@eval", "t", globals) or script.compile(code, "eval", globals)
+    returned.show(invocation, chunk())
   end,
 }

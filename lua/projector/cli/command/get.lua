@@ -18,7 +18,8 @@ end
 return {
   usage = "DEVICE ITEM...",
   summary = "read items, one value a line",
-  details = "For a tag, each line starts with the projector's name and a tab.\n\n  projector get hw50es@/dev/ttyUSB0 power lamp_hours",
+  details = "For a tag, each line starts with the projector's name and a tab.\n\n"
+    .. "  projector get hw50es@/dev/ttyUSB0 power lamp_hours",
   at_least = 2,
   run = function(invocation, name, ...)
     local wanted, lines, data = { ... }, {}, json.object({})

@@ -38,8 +38,11 @@ return {
   at_most = 1,
   run = function(invocation, name)
     local devices, is_tag
-    if name then devices, is_tag = invocation:devices(name) else devices,
-      is_tag = invocation:named_site():all("device"), true end
+    if name then
+      devices, is_tag = invocation:devices(name)
+    else
+      devices, is_tag = invocation:named_site():all("device"), true
+    end
     if not devices[1] then errors.raise("bad_value", invocation:site().path .. " opens no projector") end
     local results, failure = targets.each(devices, is_tag, function(device) return device:status() end)
     invocation:result(json.object(results), is_tag and describe_many(devices, results) or describe_one(results))
