@@ -12,6 +12,9 @@ extern const luaL_Reg queue_functions[];
 extern const luaL_Reg stream_functions[];
 extern const luaL_Reg task_functions[];
 
+/* The module "projector.core.calendar", which lua/meta/calendar.lua describes. */
+int luaopen_projector_core_calendar(lua_State *L);
+
 /* Makes `require` find the built-in library, and nothing that the environment points to. */
 void built_in_install(lua_State *L);
 

@@ -8,6 +8,7 @@
 
 #include "bind/budget.h"
 #include "bind/modules.h"
+#include "calendar/zone.h"
 
 struct runtime runtime;
 
@@ -55,6 +56,7 @@ static int open_core(lua_State *L) {
 /* The modules written in C. Each is opened when it is first required. */
 static const luaL_Reg native_modules[] = {
     {"projector.core", open_core},
+    {"projector.core.calendar", luaopen_projector_core_calendar},
     {NULL, NULL},
 };
 
@@ -91,6 +93,7 @@ static void run(char **argv) {
 
 int runtime_main(int argc, char **argv) {
     (void)signal(SIGPIPE, SIG_IGN);
+    zone_init();
     int error = argc > 0 ? loop_init(&runtime.loop) : UV_EINVAL;
     runtime.lua = error ? NULL : budget_new_state();
     if (!runtime.lua) {

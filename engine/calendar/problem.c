@@ -1,0 +1,11 @@
+#include "calendar/problem.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+void problem_set(struct problem *problem, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(problem->text, sizeof problem->text, format, arguments);
+    va_end(arguments);
+}

@@ -1,0 +1,99 @@
+-- One rule of opening hours: on these days, from this time to that.
+
+local errors = require("projector.errors")
+local instant = require("projector.time.instant")
+local except = require("projector.time.except")
+local parse = require("projector.time.parse")
+local spans = require("projector.time.spans")
+
+local M = {}
+
+local HOUR, DAY = 3600, 86400
+
+-- With offsets from the sun, an opening may start on the day before its own, and end up to three days after.
+local DAYS_BEFORE, DAYS_AFTER = 1, 3
+
+---@class projector.time.Opening
+---@field private days projector.core.Days[]
+---@field private from projector.core.TimeOfDay
+---@field private to projector.core.TimeOfDay
+---@field private overnight boolean
+---@field private except projector.time.Except
+local Opening = {}
+Opening.__index = Opening
+
+---Whether `to` is on the day after `from`. This must not depend on the season: when the sun sets at 22:15, "sunset
+---to 22:00" is no opening at all, rather than one of nearly 24 hours.
+---@param from projector.core.TimeOfDay
+---@param to projector.core.TimeOfDay
+---@return boolean
+local function is_overnight(from, to)
+  local from_anchor, from_seconds = from:anchor()
+  local to_anchor, to_seconds = to:anchor()
+  if from_anchor == to_anchor then return to_seconds < from_seconds end
+  if to_anchor == "sunset" then return false end
+  if to_anchor == "sunrise" then return from_anchor == "sunset" or from_seconds >= 12 * HOUR end
+  return to_seconds < (from_anchor == "sunset" and 12 or 4) * HOUR
+end
+
+---@param day integer
+---@return projector.time.Span? span the day's opening, whatever `except` says
+function Opening:on(day)
+  for _, days in ipairs(self.days) do
+    if days:has(day) then
+      local from, to = self.from:on(day), self.to:on(self.overnight and day + 1 or day)
+      return from and to and from < to and { from = from, to = to } or nil
+    end
+  end
+  return nil
+end
+
+---When it is open. The list is right from `from` up to `to`, and not beyond.
+---@param from integer
+---@param to integer
+---@return projector.time.Span[]
+function Opening:spans(from, to)
+  local open = {}
+  for day = instant.day(from) - DAYS_AFTER, instant.day(to) + DAYS_BEFORE do
+    local span = self:on(day)
+    if span and not self.except:covers_day(day) then open[#open + 1] = span end
+  end
+  return spans.subtract(spans.merge(open), spans.merge(self.except:spans(from, to)))
+end
+
+---The openings, due after `after` and up to `last`, that `except` removes or delays.
+---@param after number
+---@param last number
+---@return projector.time.Skipped[]
+function Opening:skipped(after, last)
+  local skipped = {}
+  for day = instant.day(after) - DAYS_AFTER, instant.day(last) + DAYS_BEFORE do
+    local span = self:on(day)
+    local reason = span and span.from > after and span.from <= last
+      and (self.except:covers_day(day) or self.except:covers_time(span.from))
+    if reason then skipped[#skipped + 1] = { time = span.from, reason = reason } end
+  end
+  return skipped
+end
+
+---@param rule projector.time.Rule
+---@param place? projector.time.Place
+---@return projector.time.Opening
+function M.new(rule, place)
+  local days = {}
+  for index, text in ipairs(parse.some_texts(rule.days == nil and "daily" or rule.days, "days")) do
+    days[index] = parse.days(text, "days")
+  end
+  local from, to = parse.time_of_day(rule.from, "from", place), parse.time_of_day(rule.to, "to", place)
+  local from_anchor, from_seconds = from:anchor()
+  local to_anchor, to_seconds = to:anchor()
+  if from_anchor == to_anchor and (from_seconds == to_seconds or from_seconds == to_seconds + DAY) then
+    errors.raise("bad_value", ('from %s and to %s are the same time; a whole day is from "00:00" to "24:00"')
+      :format(errors.show(rule.from), errors.show(rule.to)))
+  end
+  return setmetatable({
+    days = days, from = from, to = to, overnight = is_overnight(from, to), except = rule.except or except.new(),
+  }, Opening)
+end
+
+return M
