@@ -1,6 +1,7 @@
 ---@meta projector.core.calendar
 -- The calendar's C half. An instant is Unix seconds, a wall is what the local clock shows, as seconds since it showed
 -- 1970-01-01 00:00, and a day is a wall // 86400. Fractional arguments are rounded down.
+-- luacheck: ignore 241
 
 error("this file only describes a module that is written in C")
 

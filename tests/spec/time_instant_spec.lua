@@ -43,7 +43,7 @@ spec.test("an instant is read as ISO 8601, or relative to today", function()
     spec.equal(times.show(instant.parse(text, now)), expected, text)
   end
   spec.equal(instant.parse("1970-01-01T00:00:01.25Z", now), 1.25)
-  for _, text in ipairs({ "", "soon", "2026-02-30", "24.12.2026", "2026-12-24 25:00", "2026-12-24 8:00pm", "1969-01-01" }) do
+  for _, text in ipairs({ "", "soon", "2026-02-30", "24.12.2026", "today 25:00", "today 8:00pm", "1969-01-01" }) do
     spec.contains(spec.fails("bad_value", instant.parse, text, now), "write 2026-12-24")
   end
 end)

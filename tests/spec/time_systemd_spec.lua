@@ -71,7 +71,7 @@ local function compare(text, base, expected)
     if not (ours and is_near_change(ours)) then
       if ours and ours < (theirs or math.huge) then
         -- When a step passes the end of its field, systemd 252 can jump over a time that it gives if asked just
-        -- before: for "0/5:00" it goes from 20:00 to 05:00.
+        -- before: for "0/5:00" it goes from 20:00 on a month's last day to 05:00.
         spec.equal(ask_systemd(zone.name(), ours - 1, { text })[text][1], ours, text)
         return compared
       end

@@ -107,7 +107,9 @@ end
 ---An iCalendar file. Each argument is the lines of one event; the first event's own lines start at line 4.
 function M.calendar(...)
   local text = "BEGIN:VCALENDAR\nVERSION:2.0\n"
-  for _, lines in ipairs({ ... }) do text = text .. "BEGIN:VEVENT\n" .. table.concat(lines, "\n") .. "\nEND:VEVENT\n" end
+  for _, lines in ipairs({ ... }) do
+    text = text .. "BEGIN:VEVENT\n" .. table.concat(lines, "\n") .. "\nEND:VEVENT\n"
+  end
   return text .. "END:VCALENDAR\n"
 end
 
