@@ -4,6 +4,7 @@ local errors = require("projector.errors")
 local except = require("projector.time.except")
 local randoms = require("projector.emulator.random")
 local spec = require("support.spec")
+local texts = require("projector.text")
 local times = require("support.times")
 local zone = require("projector.time.zone")
 
@@ -147,6 +148,35 @@ spec.test("Outlook's export keeps its own zone for times, and the site's for day
   expect_span(closed, "2026-02-27 11:00", "2026-02-27 14:00", "closed.ics: Inventur")
   expect_span(closed, "2026-03-31 10:00", "2026-03-31 13:00", "closed.ics: Inventur")
   expect_span(closed, "2026-10-03 04:00", "2026-10-04 04:00", "closed.ics: Feiertag")
+end)
+
+local function utf16(text, format)
+  return (("\u{FEFF}" .. text):gsub(utf8.charpattern, function(char) return format:pack(utf8.codepoint(char)) end))
+end
+
+local SAVED_AS = {
+  ["UTF-8 with a mark"] = function(text) return "\u{FEFF}" .. text end,
+  ["UTF-16, little end first"] = function(text) return utf16(text, "<I2") end,
+  ["UTF-16, big end first"] = function(text) return utf16(text, ">I2") end,
+  ["Windows-1252"] = function(text) return (text:gsub("ü", "\xFC")) end,
+  ["no last line end"] = function(text) return text:sub(1, -3) end,
+}
+
+local function read_saved(bytes)
+  local path = os.tmpname()
+  local _ <close> = setmetatable({}, { __close = function() os.remove(path) end })
+  assert(assert(io.open(path, "wb")):write(bytes)):close()
+  return except.new("closed.ics", function() return texts.read(path) end)
+end
+
+spec.test("a file means the same, and has the same lines, however Windows saves it", function()
+  zone.use("UTC")
+  local text = GOOGLE:gsub("\n", "\r\n")
+  for name, save in pairs(SAVED_AS) do
+    expect_span(read_saved(save(text)), "2026-12-24", "2026-12-27", "closed.ics: Weihnachten, geschlossen für alle")
+    local failure = spec.fails("bad_value", read_saved, save((text:gsub("FREQ=WEEKLY", "FREQ=WEAKLY"))))
+    spec.equal(failure.message:match("^%S+"), "closed.ics:20:", name)
+  end
 end)
 
 spec.test("each way to give a start and an end", function()

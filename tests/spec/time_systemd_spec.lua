@@ -8,7 +8,7 @@ local zone = require("projector.time.zone")
 
 local ITERATIONS = 6
 local ROUNDS, EXPRESSIONS = 5, 60
-local FROM_MONTH_END = { "~1", "~03", "~28", "~1,5", "~07/1", "~9/2", "~10/3", "~2..5", "~1..8/3" }
+local FROM_MONTH_END = { "~1", "~03", "~28", "~1,5", "~07/1", "~8/2", "~12/3", "~2..5", "~1..8/3" }
 
 local function generate(random)
   local function field(low, high) return (times.field(random, low, high, "..")) end
