@@ -1,5 +1,8 @@
 -- What the specs of the calendar share. Nothing here asks the calendar for an answer.
 
+-- These specs never wait, and on a slow machine would use up the time that a script may compute for.
+require("projector.limits").use({ compute = 120 })
+
 local M = {}
 
 M.MINUTE, M.HOUR, M.DAY = 60, 3600, 86400
