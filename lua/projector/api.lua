@@ -22,6 +22,7 @@ end
 M.open = lazily("device.open", "open")
 M.group = lazily("group", "new")
 M.scene = lazily("scenes", "define")
+M.model = lazily("model.declare", "declare")
 M.site = lazily("settings", "declare")
 M.on = lazily("events", "on")
 

@@ -145,13 +145,13 @@ local function address_of(port, protocol, name)
   return "emulator #" .. nameless_emulators
 end
 
----Equal for two lines that would do the same.
+---Equal for two lines that would do the same. A model whose table has changed gets a new line.
 ---@param line projector.Line
 ---@param options projector.DeviceOptions
 ---@return string
 local function identity(line, options)
   local serial, model = line.serial or {}, line.model
-  return output.join("\0", line.address, line.protocol.name, model.id, model.timing.gap, model.timing.key_gap,
+  return output.join("\0", line.address, line.protocol.name, model.id, model.edition,
     line.reply_seconds, serial.baud, serial.parity, options.community, options.password,
     line.port.scheme == "emulator" and line.port.query)
 end

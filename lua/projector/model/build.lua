@@ -38,6 +38,7 @@ local M = {}
 ---@field keys projector.Choice[] by code
 ---@field item table<string, projector.Item> by folded name or alias
 ---@field key table<string, projector.Choice> by folded name or alias
+---@field edition? integer of a site's model: another table with the same id has another
 ---@field source table the table as written, with all that it inherits
 
 local name_list = check.list_of(check.name)
@@ -71,35 +72,106 @@ local FIELDS = {
   keys = check.table,
 }
 
+-- A table that extends another may remove with `false`, so its fields are checked in full only after the merge.
+local OWN_FIELDS = { id = check.name, extends = check.name, abstract = check.boolean }
+for field in pairs(FIELDS) do OWN_FIELDS[field] = OWN_FIELDS[field] or check.any end
+
 local MERGED = { serial = true, timing = true, power = true, items = true, keys = true }
 local NOT_INHERITED = { id = true, name = true, abstract = true }
 local GROUP_ORDER = { status = 1, setup = 2, picture = 3, screen = 4, ["3d"] = 5, signal = 6, network = 7, service = 9 }
 
----Runs `fn`, and says in its error which part of the table was at fault.
----@param part string
+---@param prefix? string of the error's message
+---@param path any[] the keys that lead to the part of the table that `fn` checks
 ---@param fn function
 ---@return any
-function M.within(part, fn, ...)
+local function blame(prefix, path, fn, ...)
   local ok, result = pcall(fn, ...)
   if ok then return result end
-  if errors.is(result) then result.message = part .. ": " .. result.message end
+  if errors.is(result) and not result.model then
+    result.message = prefix and prefix .. ": " .. result.message or result.message
+    result.path = table.move(result.path or {}, 1, #(result.path or {}), #path + 1, path)
+    if result.path[1] == "items" and result.path[2] then result.item = tostring(result.path[2]):match("[^|]*") end
+  end
   error(result, 0)
+end
+
+---Runs `fn`, and notes in its error which part of the table was at fault.
+---@param path any[]
+---@param fn function
+---@return any
+function M.at(path, fn, ...)
+  return blame(nil, path, fn, ...)
+end
+
+---The same for a field, which the message then names.
+---@param field string
+---@param fn function
+---@return any
+function M.within(field, fn, ...)
+  return blame(field, { field }, fn, ...)
+end
+
+---The same for a row of `items` or `keys`.
+---@param part "item"|"key"
+---@param name any
+---@param fn function
+---@return any
+function M.in_row(part, name, fn, ...)
+  return blame(part .. " " .. tostring(name), { part .. "s", name }, fn, ...)
+end
+
+---Checks what can be checked of a table before it is known what it inherits.
+---@param given table
+---@return table own with its fields in their plain spelling
+function M.check_fields(given)
+  local own = {}
+  for _, key in ipairs(names.sorted(given)) do
+    local field, value = next(M.at({ key }, check.options, { [key] = given[key] }, OWN_FIELDS, "a model"))
+    own[field] = value
+  end
+  return own
+end
+
+---An item's row that has no code changes only the fields that it gives.
+---@param inherited table
+---@param own table
+---@return table row
+local function amend(inherited, own)
+  local row = {}
+  for field, value in pairs(inherited) do row[field] = value end
+  for field, value in pairs(own) do
+    if value == false and field ~= "snapshot" then row[field] = nil else row[field] = value end
+  end
+  return row
 end
 
 ---Lays `own` over `inherited`: an entry adds or replaces, and `false` removes.
 ---@param inherited table
 ---@param own table
+---@param has_rows boolean
 ---@return table
-local function merge(inherited, own)
+local function merge(inherited, own, has_rows)
   local merged, spelling_of = {}, {}
-  local function identity(key) return names.fold((items.split_name(key))) end
-  for key, value in pairs(inherited) do merged[key], spelling_of[identity(key)] = value, key end
-  for key, value in pairs(own) do
-    local replaced = spelling_of[identity(key)]
+  for key, value in pairs(inherited) do
+    local name, aliases = items.split_name(key)
+    merged[key], spelling_of[names.fold(name)] = value, key
+    for _, alias in ipairs(aliases) do spelling_of[names.fold(alias)] = key end
+  end
+  for _, key in ipairs(names.sorted(own)) do
+    local value, name = own[key], items.split_name(key)
+    local replaced = spelling_of[names.fold(name)]
     if replaced and own[replaced] == nil then merged[replaced] = nil end
     if value == false and not replaced then
       errors.raise("bad_value", ("there is no %s to remove; %s")
-        :format(key, names.advice(key, names.sorted(inherited))))
+        :format(key, names.advice(key, names.sorted(inherited))), { path = { key } })
+    end
+    if has_rows and type(value) == "table" and value.code == nil then
+      local nearest = not replaced and names.nearest(name, names.sorted(inherited))
+      if nearest then
+        errors.raise("bad_value", ("%s is new, so it needs a code; did you mean %s?"):format(name, nearest),
+          { path = { key } })
+      end
+      if replaced then key, value = name == key and replaced or key, amend(inherited[replaced], value) end
     end
     merged[key] = value or nil
   end
@@ -116,7 +188,7 @@ function M.inherit(own, parent)
   end
   for field, value in pairs(own) do
     if MERGED[field] and value and source[field] then
-      source[field] = M.within(field, merge, source[field], check.table(value, field))
+      source[field] = M.within(field, merge, source[field], check.table(value, field), field == "items")
     elseif field ~= "extends" then
       source[field] = value or nil
     end
@@ -173,21 +245,39 @@ end
 ---@param model projector.Model
 local function link_modes(model)
   for _, item in ipairs(model.items) do
-    item.after = item.after and M.within("item " .. item.name, resolve, model.item, item.after, "item").name
+    item.after = item.after and M.in_row("item", item.name, resolve, model.item, item.after, "item").name
   end
   for _, item in ipairs(model.items) do
     local mode, depth = item, 0
     while mode.after do
       mode, depth = model.item[names.fold(mode.after)], depth + 1
-      if depth > #model.items then errors.raise("bad_value", ("item %s: after goes in a circle"):format(item.name)) end
+      if depth > #model.items then M.in_row("item", item.name, errors.raise, "bad_value", "after goes in a circle") end
     end
   end
+end
+
+---Checks each field and row by itself, which is all that an abstract model allows.
+---@param source table a model's table, with all that it inherits
+---@return table fields with `items` and `keys` as lists
+function M.check_rows(source)
+  local model = {}
+  for _, field in ipairs(names.sorted(source)) do
+    model[field] = M.at({ field }, check.options, { [field] = source[field] }, FIELDS, "a model")[field]
+  end
+  local rows = model.items or {}
+  model.items = {}
+  for position, spelling in ipairs(names.sorted(rows)) do
+    model.items[position] = M.in_row("item", spelling, items.build, spelling, rows[spelling])
+  end
+  table.sort(model.items, in_menu_order)
+  model.keys = M.within("keys", items.choices, model.keys or {}, "keys")
+  return model
 end
 
 ---@param source table a model's table, with all that it inherits
 ---@return projector.Model
 function M.build(source)
-  local model = check.options(source, FIELDS, "a model")
+  local model = M.check_rows(source)
   model.source, model.name, model.network = source, model.name or model.id, model.network or {}
   if not model.protocol then errors.raise("bad_value", "it needs a protocol, or a model that it extends") end
 
@@ -200,19 +290,12 @@ function M.build(source)
   }
   if model.serial then model.serial = { baud = model.serial.baud or 9600, parity = model.serial.parity or "none" } end
 
-  local rows = model.items or {}
-  model.items = {}
-  for position, spelling in ipairs(names.sorted(rows)) do
-    model.items[position] = M.within("item " .. tostring(spelling), items.build, spelling, rows[spelling])
-  end
-  table.sort(model.items, in_menu_order)
   model.item = M.within("items", items.index, model.items)
   for _, reserved in ipairs({ "power", "faults" }) do
     if model.item[reserved] then
-      errors.raise("bad_value", ("item %s: the engine provides this item; give yours another name"):format(reserved))
+      M.in_row("item", reserved, errors.raise, "bad_value", "the engine provides this item; give yours another name")
     end
   end
-  model.keys = M.within("keys", items.choices, model.keys or {}, "keys")
   model.key = M.within("keys", items.index, model.keys)
 
   link_modes(model)

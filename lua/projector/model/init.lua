@@ -1,24 +1,17 @@
--- The models that the engine knows: built in, or defined by a site. A built-in one is read when first asked for.
+-- The models that the engine knows: built in, or declared by a site. A built-in one is read when first asked for.
 
 local build = require("projector.model.build")
 local core = require("projector.core")
 local errors = require("projector.errors")
 local names = require("projector.names")
+local sites = require("projector.site")
 
 local M = {}
 
----@type table<string, table> by id: each table as written, with all that it inherits
+---@type table<string, table> by id: each built-in table as written, with all that it inherits
 local sources = {}
 ---@type table<string, projector.Model>
 local built = {}
-
----@return string[]
-local function ids()
-  local set = {}
-  for _, id in ipairs(core.built_in_models()) do set[id] = true end
-  for id in pairs(sources) do set[id] = true end
-  return names.sorted(set)
-end
 
 ---Whether `typed` is `id` or its end, from a hyphen on.
 ---@param id string
@@ -31,40 +24,12 @@ local function ends_in(id, typed)
   return false
 end
 
-local source_of
-
----@param own table
----@return table source
-local function inherit(own)
-  return build.inherit(own, own.extends ~= nil and source_of(M.resolve(own.extends)) or nil)
-end
-
----@param id string
----@return table
-function source_of(id)
-  if not sources[id] then
-    core.load_model(id, { projector = { model = function(own) sources[id] = inherit(own) end } })()
-  end
-  return sources[id]
-end
-
----Every model that can be opened, by id.
----@return projector.Model[]
-function M.all()
-  local list = {}
-  for _, id in ipairs(ids()) do
-    if not source_of(id).abstract then list[#list + 1] = M.find(id) end
-  end
-  return list
-end
-
----The id that `typed` stands for, if there is one.
----@param typed any
----@return string?
-function M.match(typed)
-  if type(typed) ~= "string" then return nil end
+---@param typed string
+---@param ids string[]
+---@return string? id
+local function pick(typed, ids)
   local folded, found = names.fold(typed), {}
-  for _, id in ipairs(ids()) do
+  for _, id in ipairs(ids) do
     if names.fold(id) == folded then return id end
     if ends_in(id, folded) then found[#found + 1] = id end
   end
@@ -74,12 +39,76 @@ function M.match(typed)
   return found[1]
 end
 
+---@param id string of a built-in model
+---@return table
+local function source_of(id)
+  local function declare(own)
+    sources[id] = build.inherit(own, own.extends and source_of(assert(pick(own.extends, core.built_in_models()))))
+  end
+  if not sources[id] then core.load_model(id, { projector = { model = declare } })() end
+  return sources[id]
+end
+
+---A site's whole id comes first. An end keeps the meaning that it has among the built-in models, so that declaring
+---"my-hw50es" does not change what "hw50es" is.
+---@param typed any
+---@param asker? projector.DeclaredModel looks for what it extends, which is never itself
+---@return string? id
+---@return projector.DeclaredModel? declared nil for a built-in one
+local function look_up(typed, asker)
+  if type(typed) ~= "string" then return nil end
+  local site = asker and asker.site or sites.current()
+  local function find(id)
+    local declared = site:find("model", id)
+    if declared ~= asker then return declared end
+    return asker and site.parent and site.parent:find("model", id)
+  end
+  local id = find(typed) and typed or built[typed] and typed or pick(typed, core.built_in_models())
+  if not id then
+    local ids = {}
+    for _, declared in ipairs(site:all("model")) do ids[#ids + 1] = find(declared.name) and declared.name or nil end
+    id = pick(typed, ids)
+  end
+  local declared = id and find(id)
+  return declared and declared.name or id, declared
+end
+
+---@return string[] ids of the models that can be opened
+function M.ids()
+  local site, set = sites.current(), {}
+  for _, id in ipairs(core.built_in_models()) do
+    if not site:find("model", id) and not source_of(id).abstract then set[id] = true end
+  end
+  for _, declared in ipairs(site:all("model")) do
+    if not declared.own.abstract then set[declared.name] = true end
+  end
+  return names.sorted(set)
+end
+
+---Every model that can be opened, by id.
+---@return projector.Model[]
+function M.all()
+  local list = {}
+  for position, id in ipairs(M.ids()) do list[position] = M.find(id) end
+  return list
+end
+
+---The id that `typed` stands for, if there is one.
+---@param typed any
+---@return string?
+function M.match(typed)
+  return (look_up(typed))
+end
+
 ---@param typed any
 local function raise_unknown(typed)
-  local known = {}
-  for _, model in ipairs(M.all()) do known[#known + 1] = model.id:match("[^-]*%d[^-]*$") or model.id end
-  local ending = tostring(typed):match("[^- ]*$")
-  errors.raise("unknown_model", ("unknown model %s; %s"):format(errors.show(typed), names.advice(ending, known)))
+  local site, known = sites.current(), {}
+  for position, id in ipairs(M.ids()) do
+    known[position] = not site:find("model", id) and id:match("[^-]*%d[^-]*$") or id
+  end
+  local text = tostring(typed)
+  errors.raise("unknown_model", ("unknown model %s; %s")
+    :format(errors.show(typed), names.advice(names.nearest(text, known) and text or text:match("[^- ]*$"), known)))
 end
 
 ---@param typed any an id, or its end
@@ -88,11 +117,23 @@ function M.resolve(typed)
   return M.match(typed) or raise_unknown(typed)
 end
 
+---@param declared projector.DeclaredModel
+---@return table source of the model that it extends
+function M.parent_of(declared)
+  local id, parent = look_up(declared.own.extends, declared)
+  if not id then raise_unknown(declared.own.extends) end
+  return parent and parent:complete().source or source_of(id)
+end
+
 ---@param typed any an id, or its end
 ---@return projector.Model
 function M.find(typed)
-  local id = built[typed] and typed or M.resolve(typed)
-  if source_of(id).abstract then raise_unknown(typed) end
+  local id, declared = look_up(typed)
+  if not id then raise_unknown(typed) end
+  if (declared and declared:complete().source or source_of(id)).abstract then
+    errors.raise("unknown_model", ("the model %s is only there to be extended; see `projector models`"):format(id))
+  end
+  if declared then return declared.model end
   built[id] = built[id] or build.build(sources[id])
   return built[id]
 end

@@ -41,7 +41,7 @@ local M = {}
 local function wire(value, what)
   if math.type(value) == "integer" and value >= 0 or type(value) == "string" and value ~= "" then return value end
   errors.raise("bad_value", ("%s must be a whole number such as 0x0010, or text, not %s")
-    :format(what, errors.show(value)))
+    :format(what, errors.show(value)), { path = { what } })
 end
 
 ---Splits "name|alias|alias".
@@ -69,7 +69,8 @@ function M.index(entries)
       local name = entry.aliases[position] or entry.name
       local folded = names.fold(name)
       if index[folded] and index[folded] ~= entry then
-        errors.raise("bad_value", ("%s and %s count as the same name"):format(index[folded].name, name))
+        errors.raise("bad_value", ("%s and %s count as the same name"):format(index[folded].name, name),
+          { path = { entry.name } })
       end
       index[folded] = entry
     end
