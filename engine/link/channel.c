@@ -1,7 +1,6 @@
 #include "link/channel.h"
 
 #include <errno.h>
-#include <stdlib.h>
 #include <unistd.h>
 
 enum { READ_SIZE = 4096 };
@@ -11,7 +10,7 @@ static bool must_wait(void) {
 }
 
 static bool watch_channel(struct channel *channel) {
-    int events = UV_READABLE | (channel->backlog_size > 0 ? UV_WRITABLE : 0);
+    int events = UV_READABLE | (channel->link.unsent_size > 0 ? UV_WRITABLE : 0);
     int error = watch_start(channel->link.loop, &channel->watch, channel->descriptor, events);
     if (error)
         link_report_errno(&channel->link, CAUSE_SYSTEM, error);
@@ -29,13 +28,25 @@ static struct bytes write_some(struct channel *channel, struct bytes bytes) {
     return bytes_of(NULL, 0);
 }
 
+static struct bytes unsent(const struct channel *channel) {
+    struct bytes all = blob_bytes(&channel->backlog);
+    return bytes_after(all, all.size - channel->link.unsent_size);
+}
+
 static void write_backlog(struct channel *channel) {
-    struct bytes rest = write_some(channel, bytes_of(channel->backlog, channel->backlog_size));
+    struct bytes rest = write_some(channel, unsent(channel));
     if (!channel->link.is_open)
         return;
-    bytes_copy(channel->backlog, rest);
-    channel->backlog_size = rest.size;
-    if (rest.size == 0)
+    channel->link.unsent_size = rest.size;
+    if (rest.size == 0) {
+        blob_clear(&channel->backlog);
+    } else if (rest.size < channel->backlog.size / 2) { /* Seldom, or a long backlog would crawl. */
+        bytes_copy(channel->backlog.at, rest);
+        channel->backlog.size = rest.size;
+    }
+    if (channel->link.is_finishing)
+        link_finish(&channel->link);
+    else if (rest.size == 0)
         watch_channel(channel);
 }
 
@@ -66,6 +77,7 @@ void *channel_allocate(size_t size, const struct link_type *type, struct loop *l
     if (channel) {
         channel->descriptor = -1;
         channel->end_cause = end_cause;
+        channel->backlog_limit = CHANNEL_BACKLOG_LIMIT;
     }
     return channel;
 }
@@ -78,19 +90,16 @@ void channel_start(struct channel *channel) {
 
 void channel_write(struct link *link, struct bytes bytes) {
     struct channel *channel = CONTAINER_OF(link, struct channel, link);
-    if (channel->backlog_size == 0)
+    if (channel->link.unsent_size == 0)
         bytes = write_some(channel, bytes);
     if (bytes.size == 0)
         return;
-    size_t size = channel->backlog_size + bytes.size;
-    uint8_t *backlog = size <= CHANNEL_BACKLOG_LIMIT ? realloc(channel->backlog, size) : NULL;
-    if (!backlog) {
+    if (link->unsent_size + bytes.size > channel->backlog_limit ||
+        !blob_append(&channel->backlog, bytes, SIZE_MAX)) {
         link_report_errno(link, CAUSE_SYSTEM, ENOBUFS);
         return;
     }
-    bytes_copy(backlog + channel->backlog_size, bytes);
-    channel->backlog = backlog;
-    channel->backlog_size = size;
+    link->unsent_size += bytes.size;
     watch_channel(channel);
 }
 
@@ -100,9 +109,8 @@ void channel_close(struct link *link) {
     if (channel->descriptor >= 0)
         close(channel->descriptor);
     channel->descriptor = -1;
-    free(channel->backlog);
-    channel->backlog = NULL;
-    channel->backlog_size = 0;
+    blob_clear(&channel->backlog);
+    channel->link.unsent_size = 0;
 }
 
 static void refuse_to_open(struct link *link) {

@@ -1,6 +1,7 @@
 /* The part that all links over a descriptor share: reading, and writing without blocking. */
 #pragma once
 
+#include "base/blob.h"
 #include "link/link.h"
 #include "loop/watch.h"
 
@@ -12,8 +13,8 @@ struct channel {
     struct watch watch;
     int descriptor;
     enum cause end_cause; /* What it means when this kind of descriptor ends. */
-    uint8_t *backlog;
-    size_t backlog_size;
+    struct blob backlog;  /* Its last link.unsent_size bytes are still to be written. */
+    size_t backlog_limit;
 };
 
 /* `size` is that of a structure which starts with a channel. */

@@ -40,9 +40,15 @@ bool link_write(struct link *link, struct bytes bytes) {
     return link->is_open;
 }
 
+void link_finish(struct link *link) {
+    link->is_finishing = link->is_open;
+    if (link->is_open && link->unsent_size == 0)
+        link_report_errno(link, CAUSE_NONE, 0);
+}
+
 void link_close(struct link *link) {
     job_cancel(&link->report);
-    link->is_open = false;
+    link->is_open = link->is_finishing = false;
     link->type->close(link);
 }
 

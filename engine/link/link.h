@@ -34,6 +34,8 @@ struct link {
     const struct link_events *events;
     void *owner;
     bool is_open;
+    bool is_finishing;
+    size_t unsent_size; /* Written, but not yet taken by the system. */
     struct job report;
     struct failure failure;
 };
@@ -47,6 +49,8 @@ void link_attach(struct link *link, const struct link_events *events, void *owne
 void link_open(struct link *link);
 /* Returns false if the link is not open afterwards; `closed` then follows, or has come. */
 bool link_write(struct link *link, struct bytes bytes);
+/* Ends an open link once nothing is unsent. `closed` then follows, with CAUSE_NONE. */
+void link_finish(struct link *link);
 /* No event follows. */
 void link_close(struct link *link);
 void link_free(struct link *link);

@@ -3,7 +3,6 @@
 #include <errno.h>
 #include <unistd.h>
 
-#include "link/channel.h"
 #include "link/tcp.h"
 
 enum { BACKLOG = 128 };
@@ -26,10 +25,31 @@ static void on_connection(struct watch *watch, int events) {
         }
         return;
     }
-    tcp_tune(descriptor);
     struct link *link = channel_adopt(loop, descriptor);
-    if (link)
-        listener->acceptor->accept(listener->acceptor, link);
+    if (!link)
+        return;
+    listener->tune(CONTAINER_OF(link, struct channel, link));
+    listener->acceptor->accept(listener->acceptor, link);
+}
+
+int listener_adopt(struct listener *listener, struct loop *loop, int descriptor,
+                   void (*tune)(struct channel *accepted), struct acceptor *acceptor) {
+    *listener = (struct listener){.loop = loop,
+                                  .acceptor = acceptor,
+                                  .tune = tune,
+                                  .watch.ready = on_connection,
+                                  .descriptor = descriptor};
+    timer_init(&listener->pause, on_pause_ended);
+    int error = listen(descriptor, BACKLOG) < 0
+                    ? errno
+                    : watch_start(loop, &listener->watch, descriptor, UV_READABLE);
+    if (error)
+        listener_stop(listener);
+    return error;
+}
+
+static void tune_tcp(struct channel *accepted) {
+    tcp_tune(accepted->descriptor);
 }
 
 int listener_start(struct listener *listener, struct loop *loop, struct address *address,
@@ -37,17 +57,13 @@ int listener_start(struct listener *listener, struct loop *loop, struct address 
     int descriptor = socket(address->any.sa_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
     if (descriptor < 0)
         return errno;
-    *listener = (struct listener){
-        .loop = loop, .acceptor = acceptor, .watch.ready = on_connection, .descriptor = descriptor};
-    timer_init(&listener->pause, on_pause_ended);
     int reuse = 1;
     setsockopt(descriptor, SOL_SOCKET, SO_REUSEADDR, &reuse, sizeof reuse);
-    bool listening = bind(descriptor, &address->any, address->size) == 0 &&
-                     listen(descriptor, BACKLOG) == 0 &&
-                     getsockname(descriptor, &address->any, &address->size) == 0;
-    int error = listening ? watch_start(loop, &listener->watch, descriptor, UV_READABLE) : errno;
-    if (error)
-        listener_stop(listener);
+    if (bind(descriptor, &address->any, address->size) == 0 &&
+        getsockname(descriptor, &address->any, &address->size) == 0)
+        return listener_adopt(listener, loop, descriptor, tune_tcp, acceptor);
+    int error = errno;
+    close(descriptor);
     return error;
 }
 

@@ -2,20 +2,19 @@
 
 #include <errno.h>
 #include <netinet/tcp.h>
-#include <stdio.h>
-#include <stdlib.h>
 
 #include "link/channel.h"
+#include "link/lookup.h"
 
 enum { KEEPALIVE_IDLE_S = 30, KEEPALIVE_INTERVAL_S = 5, UNACKNOWLEDGED_LIMIT_MS = 20000 };
 
 struct tcp_link {
     struct channel channel;
-    uv_getaddrinfo_t *lookup; /* Lives apart, because it cannot always be cancelled. */
+    struct lookup lookup;
     struct addrinfo *addresses, *untried;
     struct timer timeout;
     int error; /* Why the last address failed. */
-    char service[sizeof "65535"];
+    uint16_t port;
     char host[];
 };
 
@@ -108,63 +107,21 @@ static void on_timeout(struct timer *timer) {
     try_next_address(CONTAINER_OF(timer, struct tcp_link, timeout), ETIMEDOUT);
 }
 
-static void connect_to(struct tcp_link *tcp, struct addrinfo *addresses) {
+static void on_found(struct lookup *lookup, struct addrinfo *addresses) {
+    struct tcp_link *tcp = CONTAINER_OF(lookup, struct tcp_link, lookup);
     tcp->addresses = tcp->untried = addresses;
     tcp->error = 0;
     try_next_address(tcp, 0);
 }
 
-static void report_unknown_host(struct tcp_link *tcp, int status) {
-    struct failure failure;
-    failure_set(&failure, CAUSE_UNKNOWN_HOST, "%s", uv_strerror(status));
-    link_report_closed(&tcp->channel.link, &failure);
-}
-
-static void on_looked_up(uv_getaddrinfo_t *lookup, int status, struct addrinfo *addresses) {
-    struct tcp_link *tcp = lookup->data;
-    free(lookup);
-    if (!tcp) {
-        uv_freeaddrinfo(addresses);
-        return;
-    }
-    tcp->lookup = NULL;
-    if (status < 0)
-        report_unknown_host(tcp, status);
-    else
-        connect_to(tcp, addresses);
-}
-
 static void tcp_open(struct link *link) {
     struct tcp_link *tcp = CONTAINER_OF(link, struct tcp_link, channel.link);
-    /* A numeric address needs no look-up, and so no thread. */
-    struct addrinfo hints = {.ai_socktype = SOCK_STREAM, .ai_flags = AI_NUMERICHOST};
-    struct addrinfo *addresses = NULL;
-    if (getaddrinfo(tcp->host, tcp->service, &hints, &addresses) == 0) {
-        connect_to(tcp, addresses);
-        return;
-    }
-    hints.ai_flags = 0;
-    uv_getaddrinfo_t *lookup = malloc(sizeof *lookup);
-    int status = UV_ENOMEM;
-    if (lookup)
-        status =
-            uv_getaddrinfo(&link->loop->uv, lookup, on_looked_up, tcp->host, tcp->service, &hints);
-    if (status < 0) {
-        free(lookup);
-        report_unknown_host(tcp, status);
-        return;
-    }
-    lookup->data = tcp;
-    tcp->lookup = lookup;
+    lookup_start(&tcp->lookup, tcp->host, tcp->port, SOCK_STREAM);
 }
 
 static void tcp_close(struct link *link) {
     struct tcp_link *tcp = CONTAINER_OF(link, struct tcp_link, channel.link);
-    if (tcp->lookup) {
-        tcp->lookup->data = NULL;
-        uv_cancel((uv_req_t *)tcp->lookup);
-        tcp->lookup = NULL;
-    }
+    lookup_cancel(&tcp->lookup);
     forget_addresses(tcp);
     channel_close(link);
 }
@@ -176,7 +133,8 @@ struct link *tcp_link_new(struct loop *loop, const char *host, uint16_t port) {
     if (!tcp)
         return NULL;
     timer_init(&tcp->timeout, on_timeout);
-    (void)snprintf(tcp->service, sizeof tcp->service, "%u", port);
+    tcp->lookup = (struct lookup){.link = &tcp->channel.link, .found = on_found};
+    tcp->port = port;
     memcpy(tcp->host, host, host_size);
     return &tcp->channel.link;
 }

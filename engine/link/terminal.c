@@ -73,7 +73,7 @@ static void terminal_open(struct link *link) {
 /* Like a real line, it loses what nobody reads. */
 static void terminal_write(struct link *link, struct bytes bytes) {
     struct terminal_link *terminal = CONTAINER_OF(link, struct terminal_link, channel.link);
-    if (terminal->channel.backlog_size > 0)
+    if (terminal->channel.link.unsent_size > 0)
         tcflush(terminal->client_side, TCIFLUSH);
     channel_write(link, bytes);
 }

@@ -108,7 +108,7 @@ static void what_the_socket_cannot_take_at_once_follows_in_order(void **state) {
     while (size < 2 * CHANNEL_BACKLOG_LIMIT) {
         struct buffer block = {0};
         /* The socket gets room again while older bytes still wait. */
-        while (channel->backlog_size > CHANNEL_BACKLOG_LIMIT / 4)
+        while (channel->link.unsent_size > CHANNEL_BACKLOG_LIMIT / 4)
             await_event();
         while (block.size < BUFFER_SIZE)
             buffer_add_byte(&block, random_below(256));
