@@ -21,8 +21,8 @@ find_package(PkgConfig REQUIRED)
 pkg_search_module(LUA REQUIRED IMPORTED_TARGET lua5.4 lua-5.4 lua54)
 pkg_check_modules(UV REQUIRED IMPORTED_TARGET libuv)
 pkg_check_modules(SERIALPORT REQUIRED IMPORTED_TARGET libserialport)
-# Loaded on first use, so only its headers count here.
-pkg_check_modules(ICAL REQUIRED libical>=3)
+# Loaded on first use, so only their headers count here.
+pkg_check_modules(ON_DEMAND REQUIRED libical>=3 sqlite3 jansson libcurl)
 
 # Everything below the binding layer. It knows nothing of Lua.
 file(GLOB engine_sources CONFIGURE_DEPENDS engine/*/*.c)
@@ -30,7 +30,7 @@ file(GLOB bind_sources CONFIGURE_DEPENDS engine/bind/*.c)
 list(REMOVE_ITEM engine_sources ${bind_sources})
 add_library(engine STATIC ${engine_sources})
 target_include_directories(engine PUBLIC engine)
-target_include_directories(engine SYSTEM PRIVATE ${ICAL_INCLUDE_DIRS})
+target_include_directories(engine SYSTEM PUBLIC ${ON_DEMAND_INCLUDE_DIRS})
 target_link_libraries(engine PUBLIC PkgConfig::UV PkgConfig::SERIALPORT m ${CMAKE_DL_LIBS})
 
 # The library and the models go in compiled, so that start-up parses no Lua.

@@ -3,17 +3,25 @@
 
 #include "bind/runtime.h"
 
+extern const luaL_Reg bell_functions[];
 extern const luaL_Reg budget_functions[];
 extern const luaL_Reg built_in_functions[];
 extern const luaL_Reg clock_functions[];
 extern const luaL_Reg file_functions[];
 extern const luaL_Reg process_functions[];
 extern const luaL_Reg queue_functions[];
+extern const luaL_Reg service_functions[];
 extern const luaL_Reg stream_functions[];
 extern const luaL_Reg task_functions[];
 
 /* The module "projector.core.calendar", which lua/meta/calendar.lua describes. */
 int luaopen_projector_core_calendar(lua_State *L);
+
+/* The modules that lua/meta/core_modules.lua describes. */
+int open_child(lua_State *L);
+int open_database(lua_State *L);
+int open_json(lua_State *L);
+int open_transfer(lua_State *L);
 
 /* Makes `require` find the built-in library, and nothing that the environment points to. */
 void built_in_install(lua_State *L);

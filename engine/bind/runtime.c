@@ -40,9 +40,9 @@ bool runtime_call(lua_CFunction function, void *data, struct failure *failure) {
 }
 
 static int open_core(lua_State *L) {
-    const luaL_Reg *parts[] = {budget_functions, built_in_functions, clock_functions,
-                               file_functions,   process_functions,  queue_functions,
-                               stream_functions, task_functions};
+    const luaL_Reg *parts[] = {
+        bell_functions,    budget_functions, built_in_functions, clock_functions,  file_functions,
+        process_functions, queue_functions,  service_functions,  stream_functions, task_functions};
     lua_createtable(L, 0, 64);
     for (size_t i = 0; i < COUNT_OF(parts); i++)
         luaL_setfuncs(L, parts[i], 0);
@@ -57,6 +57,10 @@ static int open_core(lua_State *L) {
 static const luaL_Reg native_modules[] = {
     {"projector.core", open_core},
     {"projector.core.calendar", luaopen_projector_core_calendar},
+    {"projector.core.child", open_child},
+    {"projector.core.database", open_database},
+    {"projector.core.json", open_json},
+    {"projector.core.transfer", open_transfer},
     {NULL, NULL},
 };
 

@@ -136,7 +136,7 @@ static bool wait_virtual(struct loop *loop) {
         poll_outside(loop, UV_RUN_NOWAIT);
     if (!list_is_empty(&loop->jobs))
         return true;
-    if (!loop->timers)
+    if (!loop->timers || (loop->holds > 0 && loop->timers->due_ns > loop->virtual_ns))
         return poll_outside(loop, UV_RUN_ONCE);
     loop->virtual_ns = later_ns(loop->virtual_ns, loop->timers->due_ns);
     return true;

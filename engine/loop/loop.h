@@ -29,6 +29,7 @@ struct loop {
     bool is_virtual;
     int64_t virtual_ns;
     int64_t virtual_epoch_ns; /* The wall clock's reading when virtual_ns was 0. */
+    unsigned holds;           /* Work under way outside. The virtual clock waits for it. */
     unsigned turns;
     bool polling, stopped;
 };
