@@ -7,6 +7,7 @@ local text = require("projector.text")
 local M = {}
 
 local DEPTH_AT_MOST = 64
+local DECODED_BYTES_AT_MOST = 1 << 20 -- Decoding holds the loop.
 local ESCAPES = { ['"'] = '\\"', ["\\"] = "\\\\", ["\n"] = "\\n", ["\r"] = "\\r", ["\t"] = "\\t" }
 
 ---Stands for null where nil cannot.
@@ -94,6 +95,20 @@ end
 ---@return string
 function M.encode(value)
   return encode(value, 0)
+end
+
+---Null becomes `null`, and an empty object is marked as `object` does, so that `encode` writes the same again.
+---@param source string
+---@return any
+function M.decode(source)
+  if type(source) ~= "string" then errors.raise("bad_value", "JSON is text, not " .. errors.show(source)) end
+  if #source > DECODED_BYTES_AT_MOST then
+    errors.raise("limit", ("cannot read this JSON: it is larger than %d bytes"):format(DECODED_BYTES_AT_MOST))
+  end
+  local decode = require("projector.core.json").decode
+  local value, code, problem = decode(source:gsub("^\u{FEFF}", ""), M.null, Object, DEPTH_AT_MOST)
+  if value == nil then errors.raise(code, "cannot read this JSON: " .. problem) end
+  return value
 end
 
 return M
