@@ -25,6 +25,7 @@ M.scene = lazily("scenes", "define")
 M.model = lazily("model.declare", "declare")
 M.site = lazily("settings", "declare")
 M.on = lazily("events", "on")
+M.store = { get = lazily("state.store", "get"), set = lazily("state.store", "set") }
 
 for _, call in ipairs({ "get", "set", "ir" }) do
   M[call] = function(target, ...)
