@@ -26,6 +26,11 @@ M.model = lazily("model.declare", "declare")
 M.site = lazily("settings", "declare")
 M.on = lazily("events", "on")
 M.store = { get = lazily("state.store", "get"), set = lazily("state.store", "set") }
+M.http = lazily("gear.http", "request")
+M.exec = lazily("gear.exec", "exec")
+M.connect = lazily("gear.connect", "new")
+M.wake = lazily("gear.wake", "send")
+M.secret = lazily("gear.secret", "read")
 
 for _, call in ipairs({ "get", "set", "ir" }) do
   M[call] = function(target, ...)
