@@ -7,7 +7,7 @@ local text = require("projector.text")
 local M = {}
 
 local DEPTH_AT_MOST = 64
-local DECODED_BYTES_AT_MOST = 1 << 20 -- Decoding holds the loop.
+local DECODED_BYTES_AT_MOST = 512 << 10 -- Decoding holds the loop.
 local ESCAPES = { ['"'] = '\\"', ["\\"] = "\\\\", ["\n"] = "\\n", ["\r"] = "\\r", ["\t"] = "\\t" }
 
 ---Stands for null where nil cannot.

@@ -27,7 +27,7 @@ spec.test("depth and size are bounded", function()
   spec.equal(json.encode(json.decode(nested(64))), nested(64))
   spec.fails("limit", json.decode, nested(65))
   spec.fails("limit", json.decode, nested(100000))
-  spec.fails("limit", json.decode, '"' .. ("x"):rep(1 << 20) .. '"')
+  spec.fails("limit", json.decode, '"' .. ("x"):rep(512 << 10) .. '"')
 end)
 
 spec.run()
