@@ -15,9 +15,9 @@ struct udp_link {
 };
 
 static void report_error(struct link *link, int error) {
-    enum cause cause = error == ECONNREFUSED                           ? CAUSE_CONNECTION_REFUSED
-                       : error == EHOSTUNREACH || error == ENETUNREACH ? CAUSE_NO_ROUTE
-                                                                       : CAUSE_SYSTEM;
+    enum cause cause = error == ECONNREFUSED   ? CAUSE_CONNECTION_REFUSED
+                       : error == EHOSTUNREACH ? CAUSE_NO_ROUTE
+                                               : CAUSE_SYSTEM;
     link_report_errno(link, cause, error);
 }
 
