@@ -6,6 +6,8 @@
 #define LONGEST_USER_BACK_OFF_NS (2 * SECOND_NS)
 /* A port's lock cannot be waited for without blocking. */
 #define BUSY_RETRY_NS (50 * MILLISECOND_NS)
+/* A projector that admits one client turns us away until it has seen our last connection go. */
+#define MAKE_WAY_NS (50 * MILLISECOND_NS)
 
 /* A gateway may keep a dead connection open, so after so many silences we make a new one. */
 enum { GATEWAY_SILENCES_LIMIT = 2 };
@@ -169,7 +171,12 @@ void connection_note_answer(struct queue *queue) {
 
 void connection_note_silence(struct queue *queue) {
     bool is_gateway = queue->settings.carrier == CARRIER_GATEWAY;
-    if (queue_is_session(queue) ||
-        (is_gateway && ++queue->connection.silences >= GATEWAY_SILENCES_LIMIT))
+    struct connection *connection = &queue->connection;
+    if (is_gateway && ++connection->silences >= GATEWAY_SILENCES_LIMIT)
         connection_close(queue, "silent");
+    if (!queue_is_session(queue))
+        return;
+    connection_close(queue, "silent");
+    connection->failed_ns = queue_now_ns(queue);
+    connection->retry_ns = connection->failed_ns + MAKE_WAY_NS;
 }
