@@ -23,6 +23,7 @@ local values = require("projector.device.values")
 ---@field where? string
 ---@field fault_items projector.Item[]
 ---@field watched string[] items that a handler wants polled
+---@field inquiry? projector.Inquiry if it was opened with no model
 ---@field package readable table<any, projector.Item> by a name that has been used
 local Device = {}
 Device.__index = Device
@@ -52,17 +53,36 @@ local function prepare(self, call)
   sites.refuse_while_loading("talk to a projector")
 end
 
+---For the engine's own use: gives the device its table.
+---@param model projector.Model
+function Device:use_model(model)
+  self.model, self.definition, self.fault_items, self.readable = model.id, model, {}, {}
+  for _, item in ipairs(model.items) do
+    if item.faults then table.insert(self.fault_items, item) end
+  end
+end
+
+---For the engine's own use: call it before looking up an item or key, in case the model has yet to be asked for.
+---@param name any
+---@param use "r"|"w"|"key"
+---@param seconds? number
+function Device:learn(name, use, seconds)
+  if self.inquiry then require("projector.device.late").learn(self, name, use, seconds) end
+end
+
 ---@param name string|integer
 ---@param options? { timeout?: projector.Duration }
 ---@return any
 function Device:get(name, options)
   prepare(self, "get")
+  local seconds = options and check.options(options, READ_OPTIONS, "get").timeout
+  if self.inquiry then self:learn(name, "r", seconds) end
   local item = self.readable[name]
   if not item then
     item = lookup.item(self, name, "r")
     if name == item.name then self.readable[name] = item end
   end
-  return read.get(self, item, options and check.options(options, READ_OPTIONS, "get").timeout)
+  return read.get(self, item, seconds)
 end
 
 ---@param name string|integer
@@ -70,9 +90,10 @@ end
 ---@param options? projector.WriteOptions
 function Device:set(name, given, options)
   prepare(self, "set")
+  options = check.options(options, WRITE_OPTIONS, "set")
+  self:learn(name, "w", options.timeout)
   local item = lookup.item(self, name, "w")
   local value = lookup.value(self, item, given, "w")
-  options = check.options(options, WRITE_OPTIONS, "set")
   local _ <close> = require("projector.device.apply").step(self, item, value)
   if item == lookup.POWER then
     require("projector.device.power").set(self, value, options)
@@ -86,13 +107,16 @@ end
 function Device:apply(given, options)
   prepare(self, "apply")
   local apply = require("projector.device.apply")
-  apply.run(self, apply.plan(self, given), check.options(options, WRITE_OPTIONS, "apply"))
+  options = check.options(options, WRITE_OPTIONS, "apply")
+  if self.inquiry then require("projector.device.late").learn_for_all(self, given, options) end
+  apply.run(self, apply.plan(self, given), options)
 end
 
 ---@param name string|integer
 ---@param times? integer
 function Device:ir(name, times)
   prepare(self, "ir")
+  self:learn(name, "key")
   local key = lookup.key(self, name)
   times = lookup.blame(self, key, check.integer(0, PRESSES_AT_MOST), times or 1, "times")
   if times > 0 then require("projector.device.remote").press(self, key, times) end
@@ -102,6 +126,7 @@ end
 ---@param ... any its value, its password, and last any { confirm = true }
 function Device:action(name, ...)
   prepare(self, "action")
+  self:learn(name, "w")
   require("projector.device.remote").act(self, lookup.item(self, name, "action"), { ... })
 end
 
@@ -119,13 +144,15 @@ end
 ---@return any value
 function Device:wait(name, wanted, timeout)
   prepare(self, "wait")
+  timeout = timeout and check.duration(timeout, "the timeout")
+  if self.inquiry then timeout = require("projector.device.late").await(self, name, timeout) end
   local item, holds = lookup.item(self, name, "r"), wanted
   if type(wanted) ~= "function" then
     local value = lookup.value(self, item, wanted, "r")
     holds = function(found) return values.holds(found, value) end
   end
   local _ <close> = steps.begin(("%s: wait for %s"):format(self.name, item.name))
-  return read.wait(self, item, holds, timeout and check.duration(timeout, "the timeout"))
+  return read.wait(self, item, holds, timeout)
 end
 
 ---@return projector.Status
@@ -140,6 +167,7 @@ end
 ---@return boolean
 function Device:has(name, value)
   check_self(self, "has")
+  if self.inquiry then require("projector.device.identify").is_known(self) end
   local item = lookup.match(self, name)
   if not item or not lookup.is_reachable(self, item) then return false end
   if item == lookup.FAULTS and not self.fault_items[1] then return false end
@@ -151,6 +179,7 @@ end
 ---@return table<string, any>
 function Device:snapshot()
   prepare(self, "snapshot")
+  self:learn("snapshot", "w")
   return require("projector.device.snapshot").take(self)
 end
 
@@ -158,6 +187,7 @@ end
 ---@param options? projector.WriteOptions
 function Device:restore(snapshot, options)
   prepare(self, "restore")
+  self:learn("restore", "w")
   local apply = require("projector.device.apply")
   if type(snapshot) == "string" then
     snapshot = require("projector.snapshot_file").read(self, require("projector.text").read(snapshot), snapshot)
@@ -188,11 +218,15 @@ function Device:on(name, handler)
   if type(name) == "string" and DEVICE_EVENTS[names.fold(name)] then
     events.add({ name = names.fold(name), line = self.line, call = handler })
   else
-    local item = lookup.item(self, name, "r")
-    poll.watch(self, item.name)
-    events.add({ name = "change", line = self.line, item = item.name, call = function(event)
+    local entry = { name = "change", line = self.line, item = tostring(name), call = function(event)
       handler(event.value, event.before)
-    end })
+    end }
+    local function find_item()
+      entry.item = lookup.item(self, name, "r").name
+      poll.watch(self, entry.item)
+    end
+    if self.inquiry then require("projector.device.late").when_known(self, name, find_item) else find_item() end
+    events.add(entry)
   end
   if events.is_live(sites.current()) then poll.start(self) end
 end

@@ -14,6 +14,7 @@ local M = {}
 -- Other controllers can have a projector's one connection this soon after we have used it.
 local SESSION_IDLE_SECONDS = 2
 local HAND_OVER_SECONDS = 15
+local STAND_IN_FOR_NO_MODEL = "sony-vpl-vw1100es"
 -- An exchange may take the model's longest answer, and this much more.
 local MARGIN_FACTOR, MARGIN_SECONDS, NETWORK_MARGIN_SECONDS = 1.1, 0.3, 0.3
 
@@ -57,6 +58,13 @@ M.stand_in = nil
 ---@return boolean whether the other end is the projector itself, over a network
 function Line:is_session()
   return self.protocol.port ~= nil and self.protocol.name == (self.port.options.protocol or self.port.scheme)
+end
+
+---@param model projector.Model
+---@param options projector.DeviceOptions
+function Line:use_model(model, options)
+  self.model, self.reply_seconds = model, options.reply_timeout
+    or model.timing.answer * MARGIN_FACTOR + MARGIN_SECONDS + (self.port.host and NETWORK_MARGIN_SECONDS or 0)
 end
 
 ---@private
@@ -129,7 +137,8 @@ local function emulate(line, given)
     end
   end
   local host = require("projector.emulator.host")
-  line.emulator = host.new(line.model, options)
+  local model = given.model and line.model or require("projector.model").find(STAND_IN_FOR_NO_MODEL)
+  line.emulator = host.new(model, options)
   line.link = { kind = "memory", listener = host.listen(line.emulator, line.protocol.name) }
 end
 
@@ -151,7 +160,7 @@ end
 ---@return string
 local function identity(line, options)
   local serial, model = line.serial or {}, line.model
-  return output.join("\0", line.address, line.protocol.name, model.id, model.edition,
+  return output.join("\0", line.address, line.protocol.name, model.id, model.edition, not options.model,
     line.reply_seconds, serial.baud, serial.parity, options.community, options.password,
     line.port.scheme == "emulator" and line.port.query)
 end
@@ -167,8 +176,7 @@ function M.get(model, protocol, port, options)
   local serial = not line:is_session() and (model.serial or options.baud and {})
   line.serial = serial and { baud = options.baud or serial.baud, parity = options.parity or serial.parity or "none" }
     or nil
-  line.reply_seconds = options.reply_timeout
-    or model.timing.answer * MARGIN_FACTOR + MARGIN_SECONDS + (port.host and NETWORK_MARGIN_SECONDS or 0)
+  line:use_model(model, options)
   line.address = address_of(port, protocol, options.name)
   local key = identity(line, options)
   if lines[key] then return lines[key] end

@@ -103,11 +103,11 @@ end
 ---@return projector.Model
 ---@return projector.Protocol
 local function choose(options, port)
-  if not options.model then
+  if not options.model and port.scheme ~= "sdcp" then
     errors.raise("bad_value", ('%s needs a model; write model = "hw50es", or MODEL@PORT (see `projector models`)')
       :format(port.text))
   end
-  local model = models.find(options.model)
+  local model = models.find(options.model or require("projector.model.recognise").GENERIC)
   local protocol = protocols.choose(model, port.options.protocol or port.scheme)
   if port.scheme == "tcp" and not port.number then
     errors.raise("bad_value", ("%s needs the gateway's port number, as in %s:4001"):format(port.text, port.text))
@@ -132,23 +132,18 @@ local function create(given)
   local line = lines.get(model, protocol, port, options)
   local place = port.scheme == "emulator" and line.address:gsub(" #1$", "") or port.text
   local device = setmetatable({
-    name = options.name or options.model .. "@" .. place,
-    model = model.id,
+    name = options.name or options.model and options.model .. "@" .. place or place,
     port = port.text,
     tags = options.tags or {},
     emulator = line.emulator,
-    definition = model,
     options = options,
     line = line,
     site = site,
     where = errors.where(),
-    fault_items = {},
     watched = {},
-    readable = {},
+    inquiry = not options.model and { followers = {} } or nil,
   }, Device)
-  for _, item in ipairs(model.items) do
-    if item.faults then table.insert(device.fault_items, item) end
-  end
+  device:use_model(model)
   -- All that a site file opens is the site's, so that the daemon polls it.
   if options.name or options.tags or site.checks and not site:find("device", device.name) then
     site:add("device", device)

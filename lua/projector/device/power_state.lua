@@ -91,6 +91,9 @@ end
 ---@param is_exact? boolean
 ---@return projector.Reading?, projector.Error?
 local function ask(device, call, is_exact)
+  -- A projector that does not tell its name would not tell its power either.
+  local nameless = device.inquiry and require("projector.device.identify").ask(device, call)
+  if nameless then return nil, nameless end
   local power, rules, asked_at = device.line.power, device.definition.power, core.now()
   local status, failure = read(device, rules.status, call)
   if failure then return nil, failure end

@@ -9,6 +9,7 @@ local values = require("projector.device.values")
 ---@return { name: string, value: any }[]
 local function read_all(device, wanted)
   local found = {}
+  for _, name in ipairs(wanted) do device:learn(name, "r") end
   for position, name in ipairs(wanted) do found[position] = { name = lookup.item(device, name, "r").name } end
   for position, name in ipairs(wanted) do found[position].value = device:get(name) end
   return found

@@ -10,6 +10,7 @@ return {
   run = function(invocation, name, ...)
     local keys = { ... }
     targets.act(invocation, name, function(device)
+      for _, key in ipairs(keys) do device:learn(key, "key") end
       for _, key in ipairs(keys) do lookup.key(device, key) end
       for _, key in ipairs(keys) do device:ir(key) end
     end)

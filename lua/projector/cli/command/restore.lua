@@ -10,6 +10,9 @@ return {
   at_most = 2,
   run = function(invocation, name, path)
     local source = invocation:read(path)
-    targets.act(invocation, name, function(device) device:restore(snapshot_file.read(device, source, path)) end)
+    targets.act(invocation, name, function(device)
+      device:learn("restore", "w")
+      device:restore(snapshot_file.read(device, source, path))
+    end)
   end,
 }
