@@ -59,6 +59,7 @@ static const luaL_Reg native_modules[] = {
     {"projector.core.calendar", luaopen_projector_core_calendar},
     {"projector.core.child", open_child},
     {"projector.core.database", open_database},
+    {"projector.core.datagram", open_datagram},
     {"projector.core.json", open_json},
     {"projector.core.transfer", open_transfer},
     {NULL, NULL},

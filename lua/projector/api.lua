@@ -20,6 +20,7 @@ local function lazily(module, name)
 end
 
 M.open = lazily("device.open", "open")
+M.discover = lazily("discover", "run")
 M.group = lazily("group", "new")
 M.scene = lazily("scenes", "define")
 M.model = lazily("model.declare", "declare")

@@ -6,7 +6,7 @@ local text = require("projector.text")
 
 local M = {}
 
-local MARKS = { sent = ">", answered = "<", refused = "<", dropped = "<", noise = "<" }
+local MARKS = { sent = ">", answered = "<", refused = "<", dropped = "<", noise = "<", heard = "<" }
 local WORDS = { dropped = "dropped: it answers no request", noise = "noise", opened = "opened" }
 local PREFIXES = { refused = "refused: ", unanswered = "no answer to ", closed = "closed: " }
 

@@ -26,7 +26,7 @@ local M = {}
 M.NAMES = {
   "get", "set", "ir", "action", "status", "snapshot", "restore",
   "run", "eval", "scene",
-  "models", "ports", "emulate",
+  "models", "ports", "discover", "emulate",
   "help",
 }
 

@@ -81,6 +81,7 @@ local function run(invocation, name)
   local link <close> = setmetatable({}, Link)
   if options.tcp then offered[#offered + 1] = listen(emulator, model.protocol, "tcp", options.tcp) end
   if options.sdcp then offered[#offered + 1] = listen(emulator, "sdcp", "sdcp", options.sdcp) end
+  local _ <close> = options.announce and require("projector.emulator.announcer").start(emulator, options.announce)
   -- Last, so that whoever waits for the link finds all else ready.
   if options.pty or not offered[1] then
     local terminal, target = require("projector.emulator.host").terminal(emulator)
@@ -124,6 +125,7 @@ return {
     { name = "pty", value = "LINK", help = "its serial port, as a pseudo-terminal with a link at LINK" },
     { name = "tcp", value = "ADDR", help = "its serial bytes over TCP, as from a gateway; port 0 picks a free one" },
     { name = "sdcp", value = "ADDR", help = "Sony PJ Talk" },
+    { name = "announce", value = "ADDR", help = "let discover find it, at this IPv4 address of this machine" },
     { name = "speed", value = "N", help = "divide its waits by N" },
     { name = "power", value = "STATE", help = "start as off, low_power, warming, on or cooling" },
     { name = "standby", value = "MODE", help = "normal, or low_power for a silent standby" },

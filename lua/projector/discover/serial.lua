@@ -1,0 +1,94 @@
+-- Finds out what is at the end of a serial port, by asking for its power status in one protocol after another.
+
+local advice = require("projector.device.advice")
+local commands = require("projector.device.commands")
+local core = require("projector.core")
+local lines = require("projector.device.line")
+local models = require("projector.model")
+local names = require("projector.names")
+local protocols = require("projector.protocol")
+local values = require("projector.device.values")
+local waiting = require("projector.waiting")
+
+local M = {}
+
+local BY_ID = "/dev/serial/by-id/"
+-- The Mitsubishi, which is the easiest to upset, is asked before it has heard anything foreign. Sony's frame comes
+-- last, since it has no line end and so spoils the next command to a projector that reads lines.
+local CANDIDATES = { "mitsubishi-hc3800", "epson", "sony-adcp", "sony-generic" }
+-- Longer than the gap of any candidate, since each of them may be the one that is listening.
+local QUICK_SECONDS = 0.5
+local IS_ABOUT_THE_PORT = {
+  busy = true, no_port = true, not_serial = true, permission = true, system = true, unplugged = true,
+}
+
+---Every serial port, by the name that lasts if it has one.
+---@return string[]
+function M.all_ports()
+  local lasting, paths = {}, {}
+  for _, name in ipairs(core.list_directory(BY_ID) or {}) do
+    lasting[core.real_path(BY_ID .. name) or ""] = BY_ID .. name
+  end
+  for position, port in ipairs(core.serial_ports()) do paths[position] = lasting[port.path] or port.path end
+  table.sort(paths)
+  return paths
+end
+
+---@param model projector.Model
+---@param status any
+---@return projector.Power?
+local function power_of(model, status)
+  for state, statuses in pairs(model.power.states) do
+    for _, each in ipairs(statuses) do
+      if each == values.format(status) then return state end
+    end
+  end
+end
+
+---@param line projector.Line
+---@return projector.Power? power nil unless this model has answered
+---@return string? cause
+---@return string? detail
+local function ask(line)
+  local item = line.model.item[names.fold(line.model.power.status)]
+  local data, _, cause, detail = line:submit(commands.reads(line, item)[1], line.reply_seconds + QUICK_SECONDS, true)
+  if not data then return nil, cause, detail end
+  local status = line.protocol.codec.decode(item, { data })
+  return status ~= nil and power_of(line.model, status) or nil
+end
+
+---@param path string
+---@param model projector.Model
+---@param seconds? number for an answer; the model's own by default
+---@return projector.Found? found
+---@return string? problem with the port itself
+local function try(path, model, seconds)
+  local port = { scheme = "serial", text = path, path = path, query = "", options = {} }
+  local line = lines.get(model, protocols.find(model.protocol), port, { model = model.id, reply_timeout = seconds })
+  local _ <close> = setmetatable({}, { __close = function() line:release(QUICK_SECONDS) end })
+  -- The first try may only have cleared what the other protocols had left in the projector.
+  for _ = 1, 2 do
+    local power, cause, detail = ask(line)
+    if power then return { port = path, model = model.id, power = power, methods = { "serial" } } end
+    if IS_ABOUT_THE_PORT[cause] then return nil, advice.failure({ line = line }, nil, cause, detail).message end
+    if cause == "silence" then return nil end
+    waiting.sleep(QUICK_SECONDS)
+  end
+end
+
+---A quick round, which finds most, and then a patient one.
+---@param path string
+---@return projector.Found? found
+---@return string? problem
+function M.probe(path)
+  for _, seconds in ipairs({ QUICK_SECONDS, false }) do
+    for _, id in ipairs(CANDIDATES) do
+      if models.match(id) then
+        local found, problem = try(path, models.find(id), seconds or nil)
+        if found or problem then return found, problem end
+      end
+    end
+  end
+end
+
+return M
