@@ -124,6 +124,16 @@ class Network(DiscoverCase):
         process.wait_for("projector.open", "stdout")
         self.assertEqual(self.run_pasted(self.end(process)), {"vpl-vw1100es": "off"})
 
+    def test_lines_can_be_appended_to_a_site_and_use_its_models(self):
+        self.emulator("vw1100es", "--sdcp", "127.0.0.2")
+        site = """projector.model{ id = "sony-vpl-vw520es", extends = "vw1100es" }
+                  projector.open{ name = "Hall", model = "hw50es", port = "emulator?power=on" }\n"""
+        self.site(site)
+        process = self.discover("--lua")
+        send(sdap(b"VPL-VW520", b"hall"), SDAP)
+        process.wait_for('model = "sony-vpl-vw520es"', "stdout")
+        self.assertEqual(self.run_pasted(site + self.end(process)), {"Hall": "on", "hall-2": "off"})
+
     def test_it_ends_in_time_and_says_when_it_has_found_nothing(self):
         process = self.projector("discover", "--address", "127.0.0.1", "--for", "100ms", "--json")
         self.assertEqual(process.stdout, "[]\n")

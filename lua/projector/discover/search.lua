@@ -5,8 +5,10 @@ local core = require("projector.core")
 local describe = require("projector.discover.describe")
 local errors = require("projector.errors")
 local interfaces = require("projector.interfaces")
+local names = require("projector.names")
 local output = require("projector.output")
 local rolls = require("projector.discover.roll")
+local sites = require("projector.site")
 local steps = require("projector.steps")
 local tasks = require("projector.tasks")
 local waiting = require("projector.waiting")
@@ -107,6 +109,7 @@ function Search:listen(start)
   for position, interface in ipairs(listened) do
     places[position] = ("%s (%s)"):format(interface.address, interface.name)
   end
+  if not listened[1] then options.on_problem("no network interface is up with an IPv4 address") end
   start(require("projector.discover.listen").run, {
     interfaces = listened,
     is_confined = options.address ~= nil,
@@ -209,12 +212,14 @@ end
 ---@param options projector.SearchOptions
 ---@return projector.Search
 function M.new(options)
+  local taken = {}
+  for _, device in ipairs(sites.current():all("device")) do taken[names.fold(device.name)] = true end
   return setmetatable({
     options = options,
     roll = rolls.new(),
     entries = {},
     reported = 0,
-    taken = {},
+    taken = taken,
     knocking = 0,
     changed = waiting.condition(),
   }, Search)
