@@ -49,10 +49,15 @@ static void arm(lua_State *thread, int instructions) {
     lua_sethook(thread, on_hook, LUA_MASKCOUNT, instructions);
 }
 
-static bool slice_is_over(const struct account *account) {
+static bool is_spent(const struct account *account) {
     if (account->is_callback)
         return slice_ticks >= CALLBACK_TICKS;
-    return slice_ticks >= (runtime.loop.is_virtual ? VIRTUAL_SLICE_TICKS : SLICE_TICKS);
+    return account->ticks + (unsigned)slice_ticks >= limits.compute_ticks;
+}
+
+static bool slice_is_over(const struct account *account) {
+    int most = runtime.loop.is_virtual ? VIRTUAL_SLICE_TICKS : SLICE_TICKS;
+    return is_spent(account) || (!account->is_callback && slice_ticks >= most);
 }
 
 static void say(const char *text) {
@@ -159,7 +164,7 @@ static void on_hook(lua_State *L, lua_Debug *event) {
     budget_check(L);
     if (is_hog(account))
         strike_for_limit(L, account, true);
-    if (account->is_callback || account->ticks + (unsigned)slice_ticks >= limits.compute_ticks)
+    if (is_spent(account))
         strike_for_limit(L, account, false);
     if (account->barriers == 0 && lua_isyieldable(L)) {
         account->is_suspending = true;
@@ -214,11 +219,6 @@ void budget_close_account(lua_State *L, struct account *account) {
     if (account->has_error)
         unpin(L, &account->has_error);
     account->has_error = false;
-}
-
-void budget_note_wait(void) {
-    active->ticks = 0;
-    slice_ticks = 0;
 }
 
 struct account *budget_account(void) {

@@ -31,9 +31,6 @@ void budget_enter(struct account *account, lua_State *thread);
 void budget_leave(void);
 void budget_close_account(lua_State *L, struct account *account);
 
-/* The running code is about to wait in earnest, which renews its budget. */
-void budget_note_wait(void);
-
 /* NULL outside Lua. */
 struct account *budget_account(void);
 /* Tells which thread runs now, and returns the one before. */

@@ -14,6 +14,10 @@ static void stop_waiting(struct task *task) {
 
 static void resume(struct task *task) {
     int results = 0;
+    /* Only a wait in earnest renews the budget: tasks that do nothing but wake each other are a
+     * loop too. */
+    if (task->is_waiting && task->lulls < runtime.loop.lulls)
+        task->account.ticks = 0;
     stop_waiting(task);
     task->account.is_suspending = false;
     budget_enter(&task->account, task->thread);
@@ -62,8 +66,7 @@ int task_wait(lua_State *L, struct task *task, int64_t due_ns, lua_KContext cont
               lua_KFunction then) {
     task->is_waiting = task->account.is_suspending = true;
     task->was_woken = false;
-    if (due_ns > loop_now_ns(&runtime.loop))
-        budget_note_wait();
+    task->lulls = due_ns > loop_now_ns(&runtime.loop) ? runtime.loop.lulls : UINT64_MAX;
     timer_start(&runtime.loop, &task->timer, due_ns);
     return lua_yieldk(L, 0, context, then);
 }

@@ -9,6 +9,7 @@ struct task {
     lua_State *thread;
     struct job resume;
     struct timer timer;
+    uint64_t lulls; /* The loop's, as its wait began; UINT64_MAX if that takes no time. */
     bool is_waiting, was_woken, has_ended;
 };
 

@@ -147,6 +147,7 @@ bool loop_run(struct loop *loop) {
     for (;;) {
         fire_due_timers(loop);
         run_jobs(loop);
+        loop->lulls += list_is_empty(&loop->jobs);
         if (loop->stopped)
             return true;
         bool alive = loop->is_virtual ? wait_virtual(loop) : wait_real(loop);

@@ -31,6 +31,7 @@ struct loop {
     int64_t virtual_epoch_ns; /* The wall clock's reading when virtual_ns was 0. */
     unsigned holds;           /* Work under way outside. The virtual clock waits for it. */
     unsigned turns;
+    uint64_t lulls; /* Turns that left no job to run. */
     bool polling, stopped;
 };
 
