@@ -201,9 +201,16 @@ function M.derive(changes)
   return changes
 end
 
+---@param self any
+---@param call string
+local function check_self(self, call)
+  if getmetatable(self) ~= Task then errors.raise("bad_value", ("write task:%s(), with a colon"):format(call)) end
+end
+
 ---Does not wait for the clean-up; `join` does.
 ---@param reason? projector.Error
 function Task:cancel(reason)
+  check_self(self, "cancel")
   interrupt(self, errors.is(reason) and reason or errors.new("cancelled", "cancelled"))
 end
 
@@ -222,6 +229,7 @@ end
 ---Waits for the end, and returns what the task returned or raises what it raised.
 ---@return any ...
 function Task:join()
+  check_self(self, "join")
   self:wait()
   self.was_joined = true
   if self.failure then errors.raise_copy(self.thrown == nil and self.failure or self.thrown) end
@@ -238,11 +246,18 @@ function Share:__close()
   task:wait()
 end
 
----Joins a root that several callers may wait for. It is cancelled when the last of them is, unless it is kept.
+---Takes a share in a root that several callers may wait for. It is cancelled when the last share is closed, unless it
+---is kept.
+---@return table share for a <close> variable
+function Task:take_share()
+  self.sharers = (self.sharers or 0) + 1
+  return setmetatable({ task = self }, Share)
+end
+
+---Joins a root, and has a share in it meanwhile.
 ---@return any ...
 function Task:share()
-  self.sharers = (self.sharers or 0) + 1
-  local _ <close> = setmetatable({ task = self }, Share)
+  local _ <close> = self:take_share()
   return self:join()
 end
 

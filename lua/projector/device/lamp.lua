@@ -12,6 +12,7 @@ local M = {}
 
 local FAILED_STARTS_AT_MOST = 3
 local HARMFUL = { lamp = true, fan = true, cover = true, temperature = true }
+local LONG_AGO = { serial = 0, time = -math.huge }
 
 ---@class projector.Bar
 ---@field reason string
@@ -30,10 +31,11 @@ end
 ---@param device projector.Device
 ---@param reason string
 ---@param flags string[]
----@param is_old? boolean it may have been so since before anybody asked
+---@param is_old? boolean it may have been so ever since the lamp was last seen burning
 local function bar(device, reason, flags, is_old)
-  device.line.power.bar = is_old and { reason = reason, serial = 0, time = -math.huge }
-    or { reason = reason, serial = asks.last_serial, time = core.now() }
+  local power = device.line.power
+  local since = is_old and (power.burning or LONG_AGO) or { serial = asks.last_serial, time = core.now() }
+  power.bar = { reason = reason, serial = since.serial, time = since.time }
   events.emit({ name = "fault", device = device.name, value = flags, error = fault(device, reason) }, device.line)
 end
 
@@ -84,6 +86,11 @@ function M.note_failed_start(device)
   if power.failed_starts >= FAILED_STARTS_AT_MOST then
     bar(device, ("it failed to start %d times"):format(power.failed_starts), {})
   end
+end
+
+---@param device projector.Device
+function M.note_burning(device)
+  device.line.power.burning = { serial = asks.last_serial, time = core.now() }
 end
 
 ---@param device projector.Device

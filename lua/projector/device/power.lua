@@ -32,12 +32,14 @@ local IS_FINAL_IF_NEVER_OPENED = { no_port = true, unknown_host = true }
 ---@field device projector.Device
 ---@field task projector.Task
 ---@field ask? projector.Ask
----@field seconds number
+---@field seconds number the longest that any of its askers allows
 ---@field began number moved on by the time spent waiting for the circuit
 ---@field was_heard? boolean the projector has answered since
 ---@field silences integer in a row
 ---@field presses integer
 ---@field has_read_faults? boolean since the last key
+---@field has_yielded? boolean to the writes that were asked for earlier
+---@field found? string what the last look found
 
 ---@param device projector.Device
 ---@param failure projector.Error?
@@ -57,11 +59,12 @@ end
 ---@param wish projector.Wish
 ---@return projector.Reading?, projector.Error?
 local function look(wish)
-  local seconds = math.max(LOOK_EVERY_SECONDS, math.min(limits.request, time_left(wish)))
+  local seconds = math.max(requests.least_seconds(wish.device), math.min(limits.request, time_left(wish)))
   local reading, failure = power_state.look(wish.device, { left = seconds, once = true }, true)
   raise_if_final(wish.device, failure)
   wish.was_heard = wish.was_heard or reading and not reading.silence
   wish.silences = failure and failure.cause == "silence" and wish.silences + 1 or 0
+  wish.found = failure and failure.message or "it is still " .. reading.state
   return reading, failure or reading.silence
 end
 
@@ -136,12 +139,11 @@ local function switch_off(wish, reading)
 end
 
 ---@param wish projector.Wish
----@param reading projector.Reading?
----@param failure projector.Error?
-local function give_up(wish, reading, failure)
-  if not wish.was_heard then error(failure, 0) end
-  errors.raise("timeout", ("it is not %s after %g s: %s"):format(wish.state, wish.seconds,
-    failure and failure.message or "it is still " .. reading.state), { device = wish.device.name, item = "power" })
+---@param seconds number
+---@return projector.Error
+local function overdue(wish, seconds)
+  return errors.new("timeout", ("it is not %s after %g s: %s"):format(wish.state, seconds,
+    wish.found or "it has not answered yet"), { device = wish.device.name, item = "power" })
 end
 
 ---@param wish projector.Wish
@@ -154,7 +156,9 @@ local function pursue(wish)
     -- However short the time, a projector that may be asleep gets its "on".
     local is_owed_a_key = wish.state == "on" and wish.presses == 0 and not pending and not wish.was_heard
       and (wish.silences == 1 or wish.silences == 2) and may_be_asleep(device)
-    if time_left(wish) <= 0 and not is_owed_a_key then give_up(wish, reading, failure) end
+    if time_left(wish) <= 0 and not is_owed_a_key then
+      error(wish.was_heard and overdue(wish, wish.seconds) or failure, 0)
+    end
     output.progress(("%s: power %s: %s"):format(device.name, wish.state,
       pending and "starting to switch" or reading and reading.state or "no answer yet"))
     local presses = wish.presses
@@ -172,11 +176,10 @@ end
 
 ---@param device projector.Device
 ---@param wanted "on"|"off"
----@param seconds number
 ---@return projector.Wish
-local function begin(device, wanted, seconds)
+local function begin(device, wanted)
   local older, context = device.line.power.wish, tasks.context()
-  local wish = { state = wanted, device = device, seconds = seconds, began = core.now(), silences = 0, presses = 0 }
+  local wish = { state = wanted, device = device, seconds = 0, began = core.now(), silences = 0, presses = 0 }
   if older then
     local message = ("power %s was overtaken by a newer power %s"):format(older.state, wanted)
     older.task:cancel(errors.new("superseded", message, { device = device.name, item = "power" }))
@@ -195,17 +198,24 @@ local function begin(device, wanted, seconds)
   return wish
 end
 
+---Waits for a wish. A caller with less time than the wish has leaves it to the others.
+---@param wish projector.Wish
+---@param seconds? number
+local function await(wish, seconds)
+  local _ <close> = wish.task:take_share()
+  if not wish.task:wait(seconds) and seconds < wish.seconds then error(overdue(wish, seconds), 0) end
+  wish.task:join()
+end
+
 ---@param device projector.Device
 ---@param wanted "on"|"off"
 ---@param options { wait?: boolean, timeout?: number }
 function M.set(device, wanted, options)
-  local wish = M.wish(device)
-  local joins = wish and wish.state == wanted
-  if not joins then wish = begin(device, wanted, options.timeout or device.options.timeout or limits.power) end
-  wish.ask = tasks.context().ask or wish.ask
+  local wish, seconds = M.wish(device), options.timeout or device.options.timeout
+  if not wish or wish.state ~= wanted then wish = begin(device, wanted) end
+  wish.seconds, wish.ask = math.max(wish.seconds, seconds or limits.power), tasks.context().ask or wish.ask
   if options.wait == false then return wish.task:keep() end
-  if joins and options.timeout then return tasks.timeout(options.timeout, wish.task.share, wish.task) end
-  wish.task:share()
+  await(wish, seconds)
 end
 
 ---@param device projector.Device
@@ -227,7 +237,7 @@ function M.require_on(device, item, seconds, doubts)
   if not doubts and latest and latest.state == "on" and core.now() < latest.at + TRUST_SECONDS then return end
   local deadline = core.now() + (seconds or device.options.timeout or limits.power)
   local wish = M.wish(device)
-  if wish and wish.state == "on" then return wish.task:share() end
+  if wish and wish.state == "on" then return await(wish, seconds or device.options.timeout) end
   while true do
     local reading, failure = power_state.look(device, requests.call(device, seconds))
     if not reading then error(failure, 0) end

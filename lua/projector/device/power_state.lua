@@ -41,6 +41,7 @@ local LOOKS_AT_MOST = 3
 ---@field failed_starts integer
 ---@field just_failed? boolean
 ---@field bar? projector.Bar
+---@field burning? { serial: integer, time: number } the last ask and the time, when it was last seen on
 ---@field wish? projector.Wish
 
 ---@param device projector.Device
@@ -153,13 +154,16 @@ local function follow(device, reading)
   local power, now = device.line.power, reading.state
   local press = power.press
   if press and now ~= (press.wish == "on" and "off" or "on") then
-    power.press, power.starting_until = nil, press.wish == "on" and reading.at + limits.power or nil
+    -- A key that met a projector that was cooling already has started nothing.
+    local has_started = press.wish == "on" and (now ~= "cooling" or press.counts and not press.is_blind)
+    power.press, power.starting_until = nil, has_started and reading.at + limits.power or nil
   elseif press and reading.at >= press.until_time then
     power.press = nil
     if press.wish == "on" and press.counts then lamp.note_failed_start(device) end
   end
   if now == "warming" or power.press then return end
   if now == "on" then
+    lamp.note_burning(device)
     if power.starting_until or power.last and power.last.state ~= "on" then lamp.note_start(device) end
   else
     power.lit_at = nil
@@ -204,6 +208,7 @@ end
 ---@param wish "on"|"off"? nil if a toggle's effect is not known
 ---@param call projector.Call
 ---@return projector.Error? failure
+---@return boolean? was_sent after a failure
 function M.press(device, key, wish, call)
   local power, rules = device.line.power, device.definition.power
   local last, earlier = power.last, power.press
@@ -227,7 +232,7 @@ function M.press(device, key, wish, call)
   elseif power.press then
     power.press.counts, power.press.is_blind = not failure, not is_answering
   end
-  return failure
+  return failure, was_sent
 end
 
 return M

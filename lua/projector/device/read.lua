@@ -102,10 +102,12 @@ end
 ---@return any value the one that held
 function M.wait(device, item, holds, seconds)
   seconds = seconds or device.options.timeout or limits.power
-  local began = core.now()
+  local began, took = core.now(), 0
   while true do
-    local left = began + seconds - core.now()
-    local value, failure = M.try(device, item, { left = math.max(WAIT_EVERY_SECONDS, math.min(left, limits.request)) })
+    local asked_at = core.now()
+    local left = math.max(requests.least_seconds(device) + took, began + seconds - asked_at)
+    local value, failure = M.try(device, item, { left = math.min(left, limits.request) })
+    took = failure and 0 or core.now() - asked_at
     if failure and not PASSES[failure.code] then error(failure, 0) end
     if not failure and holds(value) then return value end
     left = began + seconds - core.now()

@@ -44,8 +44,8 @@ local function press_power(device, key, times)
   local wish = key.name == rules.on and "on" or key.name == rules.off and "off" or last and OPPOSITE[last.state] or nil
   local function press()
     for _ = 1, times do
-      local failure = power_state.press(device, key, wish, requests.call(device))
-      if failure then raise(failure) end
+      local failure, was_sent = power_state.press(device, key, wish, requests.call(device))
+      if failure then raise(failure, was_sent) end
     end
     -- Nobody is seeing this key through, so its having no effect is no failed start.
     if device.line.power.press then device.line.power.press.counts = nil end

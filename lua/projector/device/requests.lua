@@ -9,6 +9,9 @@ local text = require("projector.text")
 
 local M = {}
 
+local LEAST_SECONDS = 0.25
+local EXCHANGES_OF_A_READ_AT_MOST = 3
+
 ---@class projector.Call the terms on which requests are made
 ---@field left number seconds, which each request counts down from its turn
 ---@field once? boolean the first silence or failed connection ends a request
@@ -19,6 +22,13 @@ local M = {}
 ---@return projector.Call
 function M.call(device, seconds)
   return { left = seconds or device.options.timeout or limits.request }
+end
+
+---The time that a last try must be given. With less, the model's own gaps would pass for silence.
+---@param device projector.Device
+---@return number
+function M.least_seconds(device)
+  return LEAST_SECONDS + EXCHANGES_OF_A_READ_AT_MOST * device.definition.timing.gap
 end
 
 ---The same terms, for a single try.

@@ -46,6 +46,7 @@ function M.write(device, item, value, options)
   if verifies == nil then verifies = device.options.verify ~= false end
   local pause, found = FIRST_PAUSE_SECONDS, nil
   while true do
+    local left_before = call.left
     local failure = send_all(device, item, list, call)
     if not failure and not (verifies and item.access == "rw") then return end
     local was_taken = not failure
@@ -62,7 +63,8 @@ function M.write(device, item, value, options)
     elseif failure and not (found and call.left == 0) then
       error(failure, 0)
     end
-    if call.left <= pause then
+    -- A try that the deadline cuts short would leave its write unchecked, and pass for silence.
+    if call.left <= pause + left_before - call.left + device.definition.timing.gap then
       local message = ("%s %s was acknowledged, but %s; "):format(item.name, values.format(value), found)
         .. "the signal may be unstable, or the present input or preset may not allow it"
       errors.raise("not_applied", message, { device = device.name, item = item.name })

@@ -1,0 +1,152 @@
+-- What protects a lamp and its circuit.
+
+local rig = require("support.rig")
+local spec = require("support.spec")
+
+local function faults_of(p)
+  local list = {}
+  projector.on("fault", function(event) list[#list + 1] = event.device == p.name and event or nil end)
+  return list
+end
+
+rig.test_wires("three failed starts raise fault, and only a person gets more", function(open)
+  local p = open("power=off&fault=lamp_fails")
+  local faults = faults_of(p)
+  local failure = spec.fails("not_applied", p.set, p, "power", "on")
+  spec.contains(failure, "failed to start 3 times")
+  spec.equal(failure.fault, true)
+  projector.sleep(100)
+  spec.equal(#faults, 1)
+  spec.fails("not_applied", p.set, p, "power", "on")
+  spec.fails("not_applied", p.ir, p, "power_on")
+  spec.equal(p.emulator.counts.strikes, 3)
+  p.emulator:heal()
+  rig.as_person(function() p:set("power", "on") end)
+  spec.equal(p.emulator:power(), "on")
+end)
+
+rig.test_wires("two failed starts are forgiven once the lamp is up", function(open)
+  local p = open("power=off")
+  for _ = 1, 2 do
+    p.emulator:fault("lamp_fails=2")
+    p:set("power", "on")
+    spec.equal(p.emulator:power(), "on")
+    p:set("power", "off")
+  end
+  spec.equal(p.emulator.counts.strikes, 6)
+end, function(wire) return wire.model == "vw85" or wire.model == "hc3800" end)
+
+rig.test_wires("a lamp error ends the attempts at the first", function(open)
+  local p = open("power=off&fault=lamp_error")
+  local faults = faults_of(p)
+  for attempt = 1, 2 do
+    rig.as_person(function()
+      for _ = 1, 3 do spec.contains(spec.fails("not_applied", p.set, p, "power", "on"), "lamp error") end
+    end)
+    projector.sleep(100)
+    spec.equal(p.emulator.counts.strikes, attempt)
+  end
+  spec.equal(faults[1].value, { "lamp" })
+end, function(wire) return wire.model ~= "hc3800" end)
+
+rig.test("a script that keeps a projector on does not restart one that shut down hot", function()
+  for _, from in ipairs({ "off", "on" }) do
+    local p = rig.open("hw50es", "power=" .. from)
+    local faults = faults_of(p)
+    p:set("power", "on")
+    local strikes = p.emulator.counts.strikes
+    p.emulator:fault("overheat")
+    spec.contains(spec.fails("not_applied", p.set, p, "power", "on"), "temperature")
+    projector.sleep(100)
+    spec.equal(#faults, 1)
+    spec.equal(p.emulator.counts.strikes, strikes)
+  end
+end)
+
+rig.test("a person may start a projector whose error is older than the command", function()
+  local p = rig.open("hw50es", "power=on&fault=overheat")
+  p:set("power", "on")
+  spec.equal(p.emulator:power(), "on")
+end)
+
+rig.test("a warning bars nothing", function()
+  local p = rig.open("hw50es", "power=off")
+  local faults = faults_of(p)
+  p:get("faults")
+  p.emulator:poke("errors_2", { "highland_warning" })
+  p:set("power", "on")
+  spec.equal(faults[1].value, { "highland_warning" })
+end)
+
+rig.test("power keys that are pressed while it cools are no failed starts", function()
+  local p = rig.open("hw50es", "power=cooling")
+  p.excused.lock_out = true
+  for _ = 1, 3 do
+    p:ir("power_on")
+    spec.equal(p:get("power"), "cooling")
+  end
+  p:set("power", "on")
+  spec.equal(p.emulator.counts.strikes, 1)
+end)
+
+local function strike_times(devices)
+  local times = {}
+  for _, p in ipairs(devices) do
+    for _, event in ipairs(p.story) do
+      if event.state == "warming" then
+        times[#times + 1] = event.time
+        break
+      end
+    end
+  end
+  table.sort(times)
+  spec.equal(#times, #devices)
+  return times
+end
+
+rig.test("lamps on one circuit keep its gap, whoever asks and however", function()
+  projector.site{ circuits = { hall = { gap = "7s" }, foyer = {} } }
+  local hall = {}
+  for position, model in ipairs(rig.MODELS) do
+    hall[position] = rig.open(model, model == "vw85" and "power=low_power" or "power=off", { circuit = "Hall" })
+  end
+  local foyer = rig.open("hw50es", "power=off", { circuit = "foyer" })
+  projector.parallel(
+    function() projector.group({ hall[2], hall[3], hall[6], foyer }):set("power", "on") end,
+    function() hall[1]:ir("power_on") end,
+    function() hall[4]:ir("power_toggle") end,
+    function() hall[5]:apply({ power = "on" }) end)
+  local times = strike_times(hall)
+  for position = 2, #times do spec.between(times[position] - times[position - 1], 7, 9) end
+  spec.between(strike_times({ foyer })[1] - times[1], -1, 1)
+end)
+
+rig.test("a cancelled wish gives up its place on the circuit, and power off takes none", function()
+  local function open(state) return rig.open("hw50es", "power=" .. state, { circuit = "stage" }) end
+  local first, second, third, lit = open("off"), open("off"), open("off"), open("on")
+  first:set("power", "on", { wait = false })
+  local cancelled = projector.spawn(second.set, second, "power", "on")
+  projector.sleep(1)
+  third:set("power", "on", { wait = false })
+  spec.between(rig.timed(lit.ir, lit, "power_off"), 0, 0.1)
+  cancelled:cancel()
+  projector.sleep(20)
+  local times = strike_times({ first, third })
+  spec.between(times[2] - times[1], 5, 5.5)
+  spec.equal(second.emulator.presses, {})
+end)
+
+rig.test("the wait for a circuit does not count against a wish", function()
+  projector.site{ circuits = { long = { gap = "10m" } } }
+  local devices = {}
+  for position = 1, 3 do devices[position] = rig.open("fx50", "power=off", { circuit = "long" }) end
+  projector.group(devices):set("power", "on")
+  spec.equal(devices[3].emulator:power(), "on")
+end)
+
+rig.test("a misspelt circuit is an error", function()
+  projector.site{ circuits = { hall = {} } }
+  spec.contains(spec.fails("bad_value", rig.open, "fx50", "", { circuit = "hal" }), "did you mean hall")
+end)
+
+spec.run()
