@@ -35,7 +35,12 @@ M.secret = lazily("gear.secret", "read")
 
 for _, call in ipairs({ "get", "set", "ir" }) do
   M[call] = function(target, ...)
-    if not require("projector.group").is_target(target) then target = M.open(target) end
+    if type(target) == "string" then
+      local devices, is_tag = require("projector.device.open").select(target)
+      target = is_tag and M.group(devices) or devices[1]
+    elseif not require("projector.group").is_target(target) then
+      target = M.open(target)
+    end
     return target[call](target, ...)
   end
 end

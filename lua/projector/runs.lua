@@ -67,7 +67,8 @@ local function finish(run, runs)
   if not runs[1] then active[names.fold(run.scene)] = nil end
   run.finished, run.error = core.wall(), task.failure
   if run.error and run.error ~= task.cancelled then run.error.where = run.error.where or run.where end
-  local was_stopped = task.failure and task.failure == task.cancelled or errors.is(task.failure, "superseded")
+  local was_stopped = task.failure == task.cancelled or errors.is(task.failure, "superseded")
+    or errors.is(task.failure, "cancelled")
   set_status(run, not task.failure and "done" or was_stopped and "cancelled" or "failed")
   if run.status == "failed" then
     -- A handler that runs a failing scene must not be told of it, or the two would go on for ever.

@@ -119,10 +119,11 @@ end
 function Reader:entries(depth)
   local entries = {}
   while not self:take("}") do
-    local start = self.at
     local key = self:key() or depth > 1 and #entries + 1 or self:fail("an item, as in contrast = 80, or }")
-    if entries[key] ~= nil then errors.raise("bad_value", key .. " is given twice", { where = self:where(start) }) end
-    if depth == 1 then self.places[key] = start end
+    if entries[key] ~= nil then
+      errors.raise("bad_value", ("%s is given twice"):format(key), { where = self:where(self.at) })
+    end
+    if depth == 1 then self.places[key] = self.at end
     entries[key] = self:value(depth)
     if not self:take("[,;]") and not self.source:find("^}", self.at) then self:fail("a comma") end
   end

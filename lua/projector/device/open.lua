@@ -165,7 +165,12 @@ local function raise_unknown(name, site)
   local known = {}
   for _, device in ipairs(site:all("device")) do
     known[device.name] = true
-    for _, tag in ipairs(device.tags) do known[tag] = true end
+    for _, tag in ipairs(device.tags) do
+      if names.fold(tag) == names.fold(name) then
+        errors.raise("bad_value", ("%s is a tag; use projector.group for it"):format(errors.show(name)))
+      end
+      known[tag] = true
+    end
   end
   errors.raise("bad_value", ("there is no projector or tag %s; %s"):format(errors.show(name),
     next(known) and names.advice(name, names.sorted(known))

@@ -19,6 +19,8 @@ local ALWAYS = { "faults", "input", "preset", "picture_mute", "lamp_hours" }
 ---@class projector.Line
 ---@field poller? projector.Task
 ---@field polled? projector.Device
+---@field poll_error? string the last that was logged
+---@field situation? string the power and input for which `unavailable` holds
 ---@field unavailable? table<string, true> the items that it has refused in its present power and input
 
 ---@param device projector.Device
@@ -27,6 +29,8 @@ local ALWAYS = { "faults", "input", "preset", "picture_mute", "lamp_hours" }
 ---@return boolean false if the line is in trouble
 local function poll_item(device, name, reading)
   local line, item = device.line, read.telling(device, name, reading)
+  local situation = reading.state .. tostring(line.known.input)
+  if situation ~= line.situation then line.situation, line.unavailable = situation, {} end
   if not item or line.unavailable[name] then return true end
   if name == "lamp_hours" and core.now() < (line.known_at[name] or -math.huge) + LAMP_HOURS_EVERY_SECONDS then
     return true
@@ -44,17 +48,13 @@ end
 ---@param device projector.Device
 ---@return projector.Error? failure
 local function poll_once(device)
-  local line = device.line
   local reading, failure = power_state.look(device, { left = limits.request, once = true, background = true })
   if not reading then return failure end
-  local situation = reading.state .. tostring(line.known.input)
-  if situation ~= line.situation then line.situation, line.unavailable = situation, {} end
   for _, list in ipairs({ ALWAYS, device.watched }) do
     for _, name in ipairs(list) do
       if not poll_item(device, name, reading) then return nil end
     end
   end
-  line.situation = reading.state .. tostring(line.known.input)
 end
 
 ---@param line projector.Line
