@@ -27,7 +27,9 @@ struct serial_link {
 
 static void explain_permission(const char *path, struct failure *failure) {
     struct stat status;
-    bool group_may_use = stat(path, &status) == 0 && (status.st_mode & S_IWGRP);
+    /* Nobody should be told to join root's group. */
+    bool group_may_use = stat(path, &status) == 0 && status.st_gid != 0 &&
+                         (status.st_mode & S_IRGRP) && (status.st_mode & S_IWGRP);
     const struct group *group = group_may_use ? getgrgid(status.st_gid) : NULL;
     failure_set(failure, CAUSE_PERMISSION, "%s", group ? group->gr_name : "");
 }
@@ -101,7 +103,7 @@ static bool open_with_library(struct serial_link *serial, const char *path,
     fcntl(*descriptor, F_SETFD, FD_CLOEXEC);
     ioctl(*descriptor, TIOCEXCL); /* Keeps out programs that know nothing of the lock. */
     if (configure_port(serial->port, serial->settings) &&
-        terminal_tune_input(*descriptor, serial->settings.parity))
+        terminal_tune(*descriptor, serial->settings.parity))
         return true;
     failure_set(failure, CAUSE_SYSTEM, "the port does not take %d baud with these settings",
                 serial->settings.baud);

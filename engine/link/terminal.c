@@ -25,12 +25,15 @@ static speed_t speed_of(int baud) {
 
 /* A byte with bad parity is dropped, which spoils its frame. Left to itself the kernel would pass
  * it on, and Sony's checksum would often miss it. */
-static void tune_input(struct termios *line, enum parity parity) {
+static void tune(struct termios *line, enum parity parity) {
     line->c_cc[VMIN] = 1;
     line->c_cc[VTIME] = 0;
     line->c_iflag &= ~(tcflag_t)(INPCK | IGNPAR);
     if (parity != PARITY_NONE)
         line->c_iflag |= INPCK | IGNPAR;
+    /* libserialport 0.1.1 looks for this flag in the wrong field, and so never clears it. Left on
+     * by another program, it would let no byte out over a three-wire cable. */
+    line->c_cflag &= ~(tcflag_t)CRTSCTS;
 }
 
 bool terminal_configure(int descriptor, struct serial_settings settings) {
@@ -40,9 +43,9 @@ bool terminal_configure(int descriptor, struct serial_settings settings) {
         return false;
     cfmakeraw(&line);
     cfsetspeed(&line, speed);
-    tune_input(&line, settings.parity);
+    tune(&line, settings.parity);
     line.c_iflag &= ~(tcflag_t)(IXOFF | IXANY);
-    line.c_cflag &= ~(tcflag_t)(CSTOPB | CRTSCTS | PARODD);
+    line.c_cflag &= ~(tcflag_t)(CSTOPB | PARODD);
     line.c_cflag |= CLOCAL | CREAD;
     if (tcsetattr(descriptor, TCSANOW, &line) < 0)
         return false;
@@ -53,11 +56,11 @@ bool terminal_configure(int descriptor, struct serial_settings settings) {
     return tcsetattr(descriptor, TCSANOW, &line) == 0 || errno == EINVAL;
 }
 
-bool terminal_tune_input(int descriptor, enum parity parity) {
+bool terminal_tune(int descriptor, enum parity parity) {
     struct termios line;
     if (tcgetattr(descriptor, &line) < 0)
         return false;
-    tune_input(&line, parity);
+    tune(&line, parity);
     return tcsetattr(descriptor, TCSANOW, &line) == 0;
 }
 

@@ -6,8 +6,9 @@
 bool terminal_configure(int descriptor, struct serial_settings settings);
 
 /* The part of terminal_configure that libserialport lacks. It checks the parity of what comes in,
- * and makes a read of an empty terminal fail with EAGAIN, so that 0 bytes can only mean its end. */
-bool terminal_tune_input(int descriptor, enum parity parity);
+ * ends hardware flow control, and makes a read of an empty terminal fail with EAGAIN, so that 0
+ * bytes can only mean its end. */
+bool terminal_tune(int descriptor, enum parity parity);
 
 enum { TERMINAL_NAME_SIZE = 64 };
 

@@ -23,21 +23,29 @@ end
 ---@return string
 local function silence(line)
   if line:is_session() then
-    return ("no answer from %s; check that %s is enabled there and that no other controller holds it, %s")
-      :format(line.port.text, line.protocol.name:upper(), standby_advice(line))
+    return ("no answer from PORT; check that %s is enabled there and that no other controller holds it, %s")
+      :format(line.protocol.name:upper(), standby_advice(line))
   end
-  return ("no answer on %s; check the cable (crossed, pins 2, 3 and 5), the %s settings (%s, no flow control), %s")
-    :format(line.port.text, line.port.host and "gateway's line" or "line", line_settings(line), standby_advice(line))
+  return ("no answer on PORT; check the cable (crossed, pins 2, 3 and 5), the %s settings (%s, no flow control), %s")
+    :format(line.port.host and "gateway's line" or "line", line_settings(line), standby_advice(line))
+end
+
+---@param _ projector.Line
+---@param group string empty if no group may use the port
+---@return string
+local function permission(_, group)
+  return "no permission to open PORT; " .. (group == ""
+    and "no group may use it, so check its owner and mode (ls -lL PORT); a serial port usually belongs to dialout"
+    or "join the group DETAIL (sudo usermod -aG DETAIL $USER), then log in again")
 end
 
 ---In a message, PORT and DETAIL stand for the port and for the link's own words.
----@type table<string, { [1]: projector.ErrorCode, [2]: string|fun(line: projector.Line): string }>
+---@type table<string, { [1]: projector.ErrorCode, [2]: string|fun(line: projector.Line, detail: string): string }>
 local ADVICE = {
   no_port = { "unreachable", "no such port: PORT; check that the adapter is plugged in "
     .. "(`projector ports` lists them)" },
   not_serial = { "unreachable", "PORT is not a serial port (`projector ports` lists them)" },
-  permission = { "denied", "no permission to open PORT; join the group DETAIL (sudo usermod -aG DETAIL $USER), "
-    .. "then log in again" },
+  permission = { "denied", permission },
   busy = { "busy", "PORT is busy: another program holds it; stop that program, or wait for it" },
   unknown_host = { "unreachable", "cannot find the host of PORT (DETAIL); check its spelling, or use its address" },
   connection_refused = { "unreachable", "connection refused by PORT; check the address and the port, that network "
@@ -75,7 +83,7 @@ M.IS_REFUSAL = { not_applicable = true, rejected = true, line_error = true, igno
 function M.failure(device, subject, cause, detail)
   local line = device.line
   local code, message = table.unpack(ADVICE[cause])
-  if type(message) == "function" then message = message(line) end
+  if type(message) == "function" then message = message(line, detail) end
   message = message:gsub("%f[%u]%u+%f[%U]", { PORT = line.port.text, DETAIL = detail })
   if cause == "ignored" and line.protocol.refuses_silently then code = "not_applicable" end
   if subject and M.IS_REFUSAL[cause] then message = subject .. ": " .. message end
