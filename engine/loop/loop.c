@@ -109,10 +109,16 @@ static void on_alarm(uv_timer_t *alarm) {
 
 /* Returns whether libuv still has anything to wait for. */
 static bool poll_outside(struct loop *loop, uv_run_mode mode) {
+    /* libuv does not even look for a signal unless something else keeps it alive. */
+    bool needs_alarm = mode == UV_RUN_NOWAIT && !uv_loop_alive(&loop->uv);
+    if (needs_alarm)
+        uv_timer_start(&loop->alarm, on_alarm, UINT32_MAX, 0);
     loop->polling = true;
-    bool alive = uv_run(&loop->uv, mode) != 0;
+    uv_run(&loop->uv, mode);
     loop->polling = false;
-    return alive;
+    if (needs_alarm)
+        uv_timer_stop(&loop->alarm);
+    return uv_loop_alive(&loop->uv) != 0;
 }
 
 /* libuv counts whole milliseconds and may wake early. Its alarm therefore only ends the wait, and
