@@ -110,6 +110,8 @@ function M.from(value)
   if type(value) == "table" and type(value.message) == "string" then
     failure.message = value.message
     if type(value.code) == "string" then failure.code = value.code end
+  elseif type(value) == "table" and not getmetatable(value) then
+    failure.message = "a table with no message was raised as an error"
   else
     local printable, text = pcall(tostring, value)
     failure.message = printable and text or "an error that cannot be printed"

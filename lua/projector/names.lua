@@ -64,7 +64,7 @@ end
 ---@return string?
 function M.nearest(typed, candidates)
   local wanted = M.fold(tostring(typed):sub(1, COMPARED_BYTES_AT_MOST))
-  local best, best_cost = nil, math.max(1, #wanted // 3) + 1
+  local best, best_cost = nil, math.min(math.max(1, #wanted // 3) + 1, #wanted)
   for _, candidate in ipairs(candidates) do
     local folded = M.fold(tostring(candidate))
     local cost = distance(wanted, folded)

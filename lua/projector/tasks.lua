@@ -36,6 +36,7 @@ local UNJOINED_AT_MOST = 100
 ---@field package has_returned? boolean its own code is over
 ---@field package results? table
 ---@field package thrown? any the failure as the script raised it
+---@field package passed_on? { thrown: any, failure: projector.Error } what `join` last raised in it
 ---@field package was_joined? boolean
 ---@field package unjoined? projector.Task[] of a root
 ---@field package on_end? fun(task: projector.Task)
@@ -160,6 +161,8 @@ function M.start(fn, options, ...)
   local function shape(thrown)
     task.thrown = thrown
     if errors.is(thrown) then return thrown end
+    -- It keeps the line and the traceback of the task in which it began.
+    if task.passed_on and rawequal(task.passed_on.thrown, thrown) then return task.passed_on.failure end
     local failure = errors.from(thrown)
     failure.where, failure.traceback = failure.where or errors.where(), debug.traceback(nil, 2)
     failure.message = require("projector.script").explain(failure.message)
@@ -232,6 +235,9 @@ function Task:join()
   check_self(self, "join")
   self:wait()
   self.was_joined = true
+  if self.failure and self.thrown ~= nil and core.current() then
+    core.current().passed_on = { thrown = self.thrown, failure = self.failure }
+  end
   if self.failure then errors.raise_copy(self.thrown == nil and self.failure or self.thrown) end
   return table.unpack(self.results, 1, self.results.n)
 end
