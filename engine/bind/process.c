@@ -5,8 +5,8 @@
 
 #include "bind/modules.h"
 
-static const char *const signal_names[] = {"INT", "TERM", "HUP", NULL};
-static const int signal_numbers[] = {SIGINT, SIGTERM, SIGHUP};
+static const char *const signal_names[] = {"INT", "TERM", "HUP", "PIPE", NULL};
+static const int signal_numbers[] = {SIGINT, SIGTERM, SIGHUP, SIGPIPE};
 static uv_signal_t watchers[COUNT_OF(signal_numbers)];
 
 static int call_handler(lua_State *L) {
@@ -18,6 +18,14 @@ static int call_handler(lua_State *L) {
 static void on_signal(uv_signal_t *watcher, int number) {
     (void)number;
     runtime_call(call_handler, watcher, NULL);
+}
+
+/* Or a script that reads the terminal would stay in that read, and never hear of the signal. */
+static void interrupt_system_calls(int number) {
+    struct sigaction action;
+    sigaction(number, NULL, &action);
+    action.sa_flags &= ~SA_RESTART;
+    sigaction(number, &action, NULL);
 }
 
 static int watch_signal(lua_State *L) {
@@ -37,6 +45,8 @@ static int watch_signal(lua_State *L) {
         error = (repeats ? uv_signal_start : uv_signal_start_oneshot)(watcher, on_signal, number);
     if (error)
         return luaL_error(L, "cannot watch for signals: %s", uv_strerror(error));
+    if (!repeats)
+        interrupt_system_calls(number);
     uv_unref((uv_handle_t *)watcher);
     return 0;
 }
@@ -55,12 +65,16 @@ static int stop(lua_State *L) {
     return 0;
 }
 
+/* Also tells whether another job is in the terminal's foreground. */
 static int terminal_width(lua_State *L) {
+    int descriptor = (int)luaL_checkinteger(L, 1);
     struct winsize size;
-    if (ioctl((int)luaL_checkinteger(L, 1), TIOCGWINSZ, &size) < 0)
+    if (ioctl(descriptor, TIOCGWINSZ, &size) < 0)
         return 0;
+    pid_t foreground = tcgetpgrp(descriptor);
     lua_pushinteger(L, size.ws_col > 0 ? size.ws_col : 80);
-    return 1;
+    lua_pushboolean(L, foreground > 0 && foreground != getpgrp());
+    return 2;
 }
 
 const luaL_Reg process_functions[] = {

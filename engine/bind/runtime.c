@@ -1,5 +1,6 @@
 #include "bind/runtime.h"
 
+#include <fcntl.h>
 #include <lualib.h>
 #include <signal.h>
 #include <stdio.h>
@@ -96,7 +97,16 @@ static void run(char **argv) {
     }
 }
 
+/* A port that took the number of a closed standard stream would be sent our messages. The stand-in
+ * is read-only, so that a result written to it still fails. */
+static void hold_standard_descriptors(void) {
+    for (int descriptor = STDIN_FILENO; descriptor <= STDERR_FILENO; descriptor++)
+        if (fcntl(descriptor, F_GETFD) < 0 && open("/dev/null", O_RDONLY) < 0)
+            _exit(EXIT_FAILURE);
+}
+
 int runtime_main(int argc, char **argv) {
+    hold_standard_descriptors();
     (void)signal(SIGPIPE, SIG_IGN);
     zone_init();
     int error = argc > 0 ? loop_init(&runtime.loop) : UV_EINVAL;

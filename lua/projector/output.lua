@@ -15,14 +15,28 @@ local M = {}
 ---@field traces? boolean a Lua error comes with its traceback
 ---@field is_closed? boolean whoever asked has gone
 ---@field has_failed? boolean something that nobody waited for went wrong
+---@field loss? string why something could not be written to `out`
+---@field on_broken_pipe? fun() nobody reads `out` any more
+
+local EPIPE = 32
+local stdout, stderr = io.stdout, io.stderr
+
+---@param ok any
+---@param problem? string
+---@param number? integer
+local function note_write(ok, problem, number)
+  if ok or M.process.loss then return end
+  M.process.loss = problem
+  if number == EPIPE and M.process.on_broken_pipe then M.process.on_broken_pipe() end
+end
 
 ---@type projector.Output
 M.process = {
   out = function(bytes)
-    io.stdout:write(bytes)
-    io.stdout:flush()
+    note_write(stdout:write(bytes))
+    note_write(stdout:flush())
   end,
-  err = function(bytes) io.stderr:write(bytes) end,
+  err = function(bytes) stderr:write(bytes) end,
 }
 
 ---@param context? projector.Context the running task's, by default
@@ -64,11 +78,17 @@ function M.join(separator, ...)
   return table.concat(parts, separator)
 end
 
----Lua's `print`.
-function M.print(...)
+---What a script writes to its standard output.
+---@param bytes string
+function M.write(bytes)
   local output = M.current()
   local write = output.json and output.err or output.out
-  write(M.join("\t", ...) .. "\n")
+  write(bytes)
+end
+
+---Lua's `print`.
+function M.print(...)
+  M.write(M.join("\t", ...) .. "\n")
 end
 
 return M

@@ -150,7 +150,8 @@ end
 ---@param path string
 ---@return table<string, any> snapshot
 function M.read(device, source, path)
-  local reader = setmetatable({ source = source, path = path, at = 1, places = {} }, Reader)
+  if not source:find("%S") then errors.raise("bad_value", "this snapshot is empty", { where = path }) end
+  local reader = setmetatable({ source = source:gsub("\u{A0}", " "), path = path, at = 1, places = {} }, Reader)
   if tonumber(reader.source:match("^%-%- projector snapshot, format (%d+)") or FORMAT) > FORMAT then
     errors.raise("bad_value", "a newer release of projector wrote this snapshot; upgrade to read it", { where = path })
   end

@@ -1,4 +1,4 @@
--- Makes Lua's own library follow the engine: its clock, and the output of whoever asked.
+-- Makes Lua's own library follow the engine: its clock, its signals, and the output of whoever asked.
 
 local core = require("projector.core")
 local errors = require("projector.errors")
@@ -7,10 +7,54 @@ local tasks = require("projector.tasks")
 
 local M = {}
 
+local EINTR = 4
+local SIGNAL_DELIVERY_SECONDS = 0.001
+
+---After a read that a signal has cut short, lets the loop deliver that signal before the script goes on.
+local function heed_signal(...)
+  local _, _, number = ...
+  if ... == nil and number == EINTR then core.wait(SIGNAL_DELIVERY_SECONDS) end
+  return ...
+end
+
+-- luacheck: globals io.read io.lines io.write
+local function install_io()
+  local methods, stdin, stdout = getmetatable(io.stdin).__index, io.stdin, io.stdout
+  local read, lines, lines_of_path, write = methods.read, methods.lines, io.lines, io.write
+
+  function methods.read(...) return heed_signal(read(...)) end
+  function io.read(...) return io.input():read(...) end
+
+  function methods.lines(file, ...)
+    if file ~= stdin then return lines(file, ...) end
+    local formats = { ... }
+    return function() return file:read(table.unpack(formats)) end
+  end
+
+  function io.lines(path, ...)
+    if path then return lines_of_path(path, ...) end
+    return io.input():lines(...)
+  end
+
+  function io.write(...)
+    if io.output() ~= stdout and io.output() ~= io.stdout then return write(...) end
+    local parts = table.pack(...)
+    for position = 1, parts.n do
+      local kind = type(parts[position])
+      if kind ~= "string" and kind ~= "number" then
+        error(("bad argument #%d to 'write' (string expected, got %s)"):format(position, kind), 2)
+      end
+    end
+    output.write(table.concat(parts))
+    return io.stdout
+  end
+end
+
 -- luacheck: globals print os.time os.date os.exit
 function M.install()
   local time, date = os.time, os.date
   print = output.print
+  install_io()
 
   function os.time(fields)
     return fields and time(fields) or math.floor(core.wall())

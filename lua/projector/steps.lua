@@ -26,7 +26,7 @@ M.on_step = nil
 function Step:__close(failure)
   self.seconds = math.max(0, core.wall() - self.started)
   self.error = failure ~= nil and (errors.is(failure) and failure.code or "script") or nil
-  if self.progress then self.progress:leave() end
+  if self.progress then self.progress:leave(self.text) end
   self.progress = nil
   setmetatable(self, nil)
 end

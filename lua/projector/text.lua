@@ -12,12 +12,18 @@ local WINDOWS_1252 = {
   0x90, 0x2018, 0x2019, 0x201C, 0x201D, 0x2022, 0x2013, 0x2014, 0x2DC, 0x2122, 0x161, 0x203A, 0x153, 0x9D, 0x17E, 0x178,
 }
 
+---Takes each byte that is not UTF-8 for Windows-1252, so that one stray byte spoils nothing else.
 ---@param bytes string
 ---@return string
 local function from_windows_1252(bytes)
-  return (bytes:gsub("[\x80-\xFF]", function(char)
-    return utf8.char(WINDOWS_1252[char:byte() - 0x7F] or char:byte())
-  end))
+  local parts, position = {}, 1
+  while true do
+    local is_valid, stray = utf8.len(bytes, position)
+    if is_valid then return table.concat(parts) .. bytes:sub(position) end
+    local byte = bytes:byte(stray)
+    parts[#parts + 1] = bytes:sub(position, stray - 1) .. utf8.char(WINDOWS_1252[byte - 0x7F] or byte)
+    position = stray + 1
+  end
 end
 
 ---@param bytes string

@@ -36,11 +36,27 @@ end
 ---@param options table
 local function prepare_output(options)
   output.process.json, output.process.traces = options.json, options.trace
-  if options.json then io.output(io.stderr) end
+  if options.json then io.stdout = io.stderr end -- luacheck: ignore 122
   if options.virtual_time then core.use_virtual_clock() end
-  local width = not options.trace and not options.virtual_time and core.terminal_width(STANDARD_ERROR)
-  if width then require("projector.cli.progress").attach(output.process, width) end
+  local width = not options.trace and not options.virtual_time and os.getenv("TERM") ~= "dumb"
+    and core.terminal_width(STANDARD_ERROR)
+  if width then
+    require("projector.cli.progress").attach(output.process, width, function()
+      local now, is_in_background = core.terminal_width(STANDARD_ERROR)
+      return not is_in_background and now or nil
+    end)
+  end
   if options.trace then require("projector.trace").start(output.process.err) end
+end
+
+---A result that was lost on its way out, as on a full disk, is a failure.
+---@param status integer
+---@return integer status
+local function check_written(status)
+  output.process.out("")
+  if not output.process.loss or signal then return status end
+  output.process.err(("projector: cannot write to standard output: %s\n"):format(output.process.loss))
+  return status == invocations.DONE and invocations.FAILED or status
 end
 
 local function free_ports()
@@ -66,9 +82,15 @@ local function main(words)
       tasks.cancel_all(reason, self)
     end)
   end
+  -- As any program in a pipeline, it ends without a word when its reader has; but it cleans up first.
+  function output.process.on_broken_pipe()
+    if parsed.command.runs_until_stopped then return end
+    signal = signal or "PIPE"
+    tasks.cancel_all(errors.new("cancelled", "standard output was closed"), self)
+  end
   invocation.task:wait()
   tasks.drain()
-  local status = invocation:conclude()
+  local status = signal == "PIPE" and invocations.FAILED or check_written(invocation:conclude())
   tasks.cancel_all(errors.new("cancelled", "the process is ending"), self)
   tasks.drain()
   free_ports()

@@ -131,7 +131,13 @@ function Invocation:conclude()
   if self.live_site then require("projector.events").set_live(self.live_site, false) end
   local failure = self.task.failure
   if self.exit_status and failure == self.task.cancelled then
-    if self.exit_status ~= M.DONE then return self.exit_status end
+    local ending = self.exit_status == M.DONE and { ok = true }
+      or { error = errors.new("script", ("the script ended with status %d"):format(self.exit_status)) }
+    self.json = self.output.json and require("projector.json").encode(ending)
+    if self.exit_status ~= M.DONE then
+      if self.json then self.output.out(self.json .. "\n") end
+      return self.exit_status
+    end
   elseif failure and not (failure == self.task.cancelled and self.command.runs_until_stopped) then
     return M.report(self.output, failure, self.data)
   end

@@ -7,14 +7,17 @@ local M = {}
 
 local AFTER_SECONDS, EVERY_SECONDS = 1, 0.25
 local ERASE = "\r\27[K"
+-- Some characters are two columns wide, and a line that has wrapped cannot be erased.
+local NO_WRAP, WRAP = "\27[?7l", "\27[?7h"
 
 ---@class projector.Progress
 ---@field private write fun(bytes: string)
----@field private width integer
----@field private open integer steps under way
+---@field private measure fun(): integer? the terminal's width, unless it is another job's just now
+---@field private open string[] the steps under way
 ---@field private doing string
 ---@field private began number
 ---@field private is_shown? boolean
+---@field package is_mid_line? boolean a script has begun a line, which drawing would wipe out
 ---@field private timer? projector.core.Timer
 local Progress = {}
 Progress.__index = Progress
@@ -28,9 +31,12 @@ end
 ---@param seconds number
 function Progress:draw_after(seconds)
   self.timer = core.after(seconds, function()
-    local line = text.printable(("%3d s  %s"):format((core.now() - self.began) // 1, self.doing))
-    self.write(ERASE .. line:sub(1, (utf8.offset(line, self.width) or #line + 1) - 1))
-    self.is_shown = true
+    local width = not self.is_mid_line and self.measure()
+    if width then
+      local line = text.printable(("%3d s  %s"):format((core.now() - self.began) // 1, self.doing))
+      self.write(ERASE .. NO_WRAP .. line:sub(1, (utf8.offset(line, width) or #line + 1) - 1) .. WRAP)
+    end
+    self.is_shown = width ~= nil and not self.is_mid_line
     self:draw_after(EVERY_SECONDS)
   end)
 end
@@ -42,15 +48,19 @@ end
 
 ---@param doing string
 function Progress:enter(doing)
-  self.open, self.doing = self.open + 1, doing
-  if self.open > 1 then return end
+  self.open[#self.open + 1], self.doing = doing, doing
+  if #self.open > 1 then return end
   self.began = core.now()
   self:draw_after(AFTER_SECONDS)
 end
 
-function Progress:leave()
-  self.open = self.open - 1
-  if self.open > 0 then return end
+---@param done? string as it was entered; by default, the latest step
+function Progress:leave(done)
+  local position = #self.open
+  while done and position > 1 and self.open[position] ~= done do position = position - 1 end
+  table.remove(self.open, position)
+  self.doing = self.open[#self.open]
+  if self.doing then return end
   self.timer:cancel()
   self:erase()
 end
@@ -58,12 +68,15 @@ end
 ---Gives an output a progress line, which makes way for all else that is written.
 ---@param output projector.Output
 ---@param width integer of the terminal
-function M.attach(output, width)
-  local progress = setmetatable({ write = output.err, width = width, open = 0 }, Progress)
+---@param measure? fun(): integer? its width at each moment; nil while nothing may be drawn
+function M.attach(output, width, measure)
+  measure = measure or function() return width end
+  local progress = setmetatable({ write = output.err, measure = measure, open = {} }, Progress)
   for _, stream in ipairs({ "out", "err" }) do
     local write = output[stream]
     output[stream] = function(bytes)
       progress:erase()
+      if bytes ~= "" then progress.is_mid_line = bytes:sub(-1) ~= "\n" end
       write(bytes)
     end
   end

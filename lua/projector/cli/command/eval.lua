@@ -1,6 +1,21 @@
 local returned = require("projector.cli.returned")
 local script = require("projector.script")
 
+local STARTS_STATEMENT = {}
+for word in ("do for function goto if local repeat return while"):gmatch("%l+") do STARTS_STATEMENT[word] = true end
+
+---An expression, or else statements. What is neither gets the message for the one that it looks like.
+---@param code string
+---@param globals table
+---@return function
+local function compile(code, globals)
+  local chunk, problem = load("return " .. code, "@eval", "t", globals)
+  chunk = chunk or load(code, "@eval", "t", globals)
+  if chunk then return chunk end
+  local is_statement = STARTS_STATEMENT[code:match("^%s*([%w_]*)")] or problem:find("<eof>'? expected")
+  return script.compile(is_statement and code or "return " .. code, "eval", globals)
+end
+
 ---@type projector.Command
 return {
   usage = "CODE",
@@ -10,7 +25,6 @@ return {
   at_most = 1,
   run = function(invocation, code)
     local globals = script.globals(invocation:script_site(invocation:locate("eval")))
-    local chunk = load("return " .. code, "@eval", "t", globals) or script.compile(code, "eval", globals)
-    returned.show(invocation, chunk())
+    returned.show(invocation, compile(code, globals)())
   end,
 }

@@ -10,6 +10,7 @@ return {
   at_most = 2,
   run = function(invocation, name, path)
     local source = invocation:read(path)
+    if path == "-" then path = "stdin" end
     targets.act(invocation, name, function(device)
       device:learn("restore", "w")
       device:restore(snapshot_file.read(device, source, path))
