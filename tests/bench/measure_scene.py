@@ -1,0 +1,115 @@
+"""A scene's time, from spawning its process to its exit, against the least that its exchanges allow.
+
+A tap between the process and an emulator notes when each request and answer passes. The floor is made of those notes
+and of the manuals' gaps, and of nothing that the engine says about itself.
+"""
+
+import dataclasses
+import os
+import select
+import socket
+import time
+from typing import Optional
+
+from harness import Figure
+
+RUNS = 3
+TARGET = 1.02
+SONY_KEY_GAP, MITSUBISHI_GAP = 0.045, 0.4
+
+SONY_SCENE = """
+    local p = projector.open(arg[1])
+    projector.scene("calibrate", function()
+      p:apply{ power = "on", preset = "cinema_film_2", gamma = "2.4", color_temp = "d65", lamp_mode = "high",
+        contrast = 80, brightness = 48, color = 52, sharpness = 10, gain_red = -5, gain_blue = 3, bias_green = 1 }
+      p:ir("menu", 2)
+      p:status()
+    end)
+    projector.run("calibrate")
+    """
+MITSUBISHI_SCENE = """
+    local p = projector.open(arg[1])
+    projector.scene("calibrate", function()
+      p:apply{ power = "on", contrast = 5, brightness = -2 }
+      p:ir("menu", 2)
+    end)
+    projector.run("calibrate")
+    """
+
+
+@dataclasses.dataclass
+class Exchange:
+    request: bytes
+    asked: float
+    answered: Optional[float] = None
+
+    def answer_seconds(self):
+        return self.answered - self.asked if self.answered else 0
+
+
+def sony_floor(item_at):
+    """The next frame may follow an answer at once, and a key 45 ms after that key."""
+    return lambda exchange: max(exchange.answer_seconds(),
+                                SONY_KEY_GAP if exchange.request[item_at] in b"\x17\x19\x1B" else 0)
+
+
+def mitsubishi_floor(exchange):
+    return exchange.answer_seconds() + MITSUBISHI_GAP
+
+
+def relay(accept, projector, process):
+    """Returns the exchanges once the process has ended. The time that the tap takes counts against the engine."""
+    exchanges, ended = [], os.pidfd_open(process.pid)
+    client = accept()
+    sources = [client, projector, ended]
+    while ended not in (ready := select.select(sources, [], [])[0]):
+        for source in ready:
+            data, now = os.read(source, 4096), time.perf_counter()
+            if not data:
+                sources.remove(source)
+            elif source == client:
+                os.write(projector, data)
+                exchanges.append(Exchange(data, time.perf_counter()))
+            else:
+                exchanges[-1].answered = now
+                os.write(client, data)
+    os.close(ended)
+    return exchanges
+
+
+def run_once(bench, model, scheme, script, faults):
+    """Returns the seconds that it took, and its exchanges."""
+    address = bench.emulator(model, "--power", "on", "--sdcp" if scheme else "--tcp", "0", *faults)
+    projector = bench.enter_context(socket.create_connection(("127.0.0.1", int(address.rsplit(":", 1)[1]))))
+    projector.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    link, place = bench.listener() if scheme else bench.terminal()
+
+    def accept():
+        return bench.enter_context(link.accept()[0]).fileno() if scheme else link
+
+    began = time.perf_counter()
+    process = bench.start("run", script, f"{model}@{scheme}://127.0.0.1:{place}" if scheme else f"{model}@{place}")
+    exchanges = relay(accept, projector.fileno(), process)
+    seconds = time.perf_counter() - began
+    if process.wait() != 0:
+        raise RuntimeError(f"the scene failed on the {model}")
+    return seconds, exchanges
+
+
+def measure(bench):
+    sony, mitsubishi = bench.write("sony.lua", SONY_SCENE), bench.write("mitsubishi.lua", MITSUBISHI_SCENE)
+    for name, model, scheme, script, floor_of, keys, target in (
+        ("Sony RS-232", "hw50es", None, sony, sony_floor(1), None, TARGET),
+        ("SDCP", "vw1100es", "sdcp", sony, sony_floor(7), "always", TARGET),
+        # The engine cannot know that no answer is coming, so the floor is not within its reach.
+        ("SDCP, keys never answered", "vw1100es", "sdcp", sony, sony_floor(7), "never", None),
+        ("Mitsubishi", "hc3800", None, mitsubishi, mitsubishi_floor, None, TARGET),
+    ):
+        runs = []
+        for _ in range(RUNS):
+            seconds, exchanges = run_once(bench, model, scheme, script, [f"--fault=answer_keys={keys}"] if keys else [])
+            floor = sum(map(floor_of, exchanges))
+            runs.append((seconds / floor, floor, len(exchanges)))
+        ratio, floor, count = sorted(runs)[RUNS // 2]
+        yield Figure(f"scene against its floor: {name}", ratio, "x", f"{floor:.3f} s for {count} exchanges",
+                     at_most=target, decimals=3)
