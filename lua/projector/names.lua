@@ -4,11 +4,11 @@ local M = {}
 
 local LISTED_AT_MOST = 40
 local COMPARED_BYTES_AT_MOST = 64
+local FOLDS_KEPT_AT_MOST = 4096
 
----The form in which names are compared: case, spaces, hyphens and underscores do not count.
 ---@param name string
 ---@return string
-function M.fold(name)
+local function fold(name)
   local folded = name:lower()
   if folded:find("[\xC2-\xD0]") then
     -- No-break spaces, and the capitals of Latin-1, Greek and Cyrillic, which lie 32 below their small letters.
@@ -23,18 +23,35 @@ function M.fold(name)
   return (folded:gsub("[%s_-]", ""))
 end
 
+-- The same few hundred names are folded over and over, at start-up and for every request.
+local folds, fold_count = {}, 0
+
+---The form in which names are compared: case, spaces, hyphens and underscores do not count.
+---@param name string
+---@return string
+function M.fold(name)
+  local folded = folds[name]
+  if folded then return folded end
+  folded = fold(name)
+  if fold_count == FOLDS_KEPT_AT_MOST then folds, fold_count = {}, 0 end
+  if #name <= COMPARED_BYTES_AT_MOST then folds[name], fold_count = folded, fold_count + 1 end
+  return folded
+end
+
+local function in_mixed_order(a, b)
+  if type(a) ~= type(b) then return type(a) < type(b) end
+  if type(a) == "number" then return a < b end
+  return tostring(a) < tostring(b)
+end
+
 ---A table's keys in a fixed order, numbers first.
 ---@generic K
 ---@param map table<K, any>
 ---@return K[]
 function M.sorted(map)
-  local keys = {}
-  for key in pairs(map) do keys[#keys + 1] = key end
-  table.sort(keys, function(a, b)
-    if type(a) ~= type(b) then return type(a) < type(b) end
-    if type(a) == "number" then return a < b end
-    return tostring(a) < tostring(b)
-  end)
+  local keys, are_text = {}, true
+  for key in pairs(map) do keys[#keys + 1], are_text = key, are_text and type(key) == "string" end
+  table.sort(keys, not are_text and in_mixed_order or nil)
   return keys
 end
 

@@ -4,7 +4,7 @@ local errors = require("projector.errors")
 
 local M = {}
 
-local FILE_BYTES_AT_MOST = 16 << 20
+local FILE_BYTES_AT_MOST, CHUNK_BYTES = 16 << 20, 16 << 10
 
 -- Windows-1252 from 0x80 to 0x9F. The rest of it is Latin-1.
 local WINDOWS_1252 = {
@@ -67,19 +67,34 @@ function M.decode(bytes)
   return (text:gsub("\r\n?", "\n"):gsub("\x1A$", ""))
 end
 
+---To the end, or to just past the limit. One read of that size would take as much memory for the smallest file.
+---@param file file*
+---@return string bytes
+---@return string? problem
+local function read_some(file)
+  local parts = {}
+  while #parts * CHUNK_BYTES <= FILE_BYTES_AT_MOST do
+    local part, problem = file:read(CHUNK_BYTES)
+    if problem then return "", problem end
+    parts[#parts + 1] = part
+    if not part or #part < CHUNK_BYTES then break end
+  end
+  return table.concat(parts)
+end
+
 ---@param path string "-" is standard input
 ---@return string
 function M.read(path)
   local file, problem = io.stdin, nil
   if path ~= "-" then file, problem = io.open(path, "rb") end
   if not file then errors.raise("bad_value", "cannot read " .. problem) end
-  local bytes, read_problem = file:read(FILE_BYTES_AT_MOST + 1)
+  local bytes, read_problem = read_some(file)
   if path ~= "-" then file:close() end
   if read_problem then errors.raise("bad_value", ("cannot read %s: %s"):format(path, read_problem)) end
-  if #(bytes or "") > FILE_BYTES_AT_MOST then
+  if #bytes > FILE_BYTES_AT_MOST then
     errors.raise("bad_value", ("%s is larger than %d MB"):format(path, FILE_BYTES_AT_MOST >> 20))
   end
-  return M.decode(bytes or "") or errors.raise("bad_value", path .. " is not a text file; save it as UTF-8")
+  return M.decode(bytes) or errors.raise("bad_value", path .. " is not a text file; save it as UTF-8")
 end
 
 ---Valid UTF-8, whatever the bytes were.

@@ -47,10 +47,22 @@ class Exchange:
         return self.answered - self.asked if self.answered else 0
 
 
-def sony_floor(item_at):
+def key_gap(item):
+    return SONY_KEY_GAP if item in b"\x17\x19\x1B" else 0
+
+
+def sony_floor(exchange):
     """The next frame may follow an answer at once, and a key 45 ms after that key."""
-    return lambda exchange: max(exchange.answer_seconds(),
-                                SONY_KEY_GAP if exchange.request[item_at] in b"\x17\x19\x1B" else 0)
+    return max(exchange.answer_seconds(), key_gap(exchange.request[1]))
+
+
+def sdcp_floor(exchange):
+    """Across a network, only its answer tells a client that a key has arrived, so the gap starts there."""
+    return exchange.answer_seconds() + key_gap(exchange.request[7])
+
+
+def sdcp_floor_from_arrival(exchange):
+    return max(exchange.answer_seconds(), key_gap(exchange.request[7]))
 
 
 def mitsubishi_floor(exchange):
@@ -99,10 +111,11 @@ def run_once(bench, model, scheme, script, faults):
 def measure(bench):
     sony, mitsubishi = bench.write("sony.lua", SONY_SCENE), bench.write("mitsubishi.lua", MITSUBISHI_SCENE)
     for name, model, scheme, script, floor_of, keys, target in (
-        ("Sony RS-232", "hw50es", None, sony, sony_floor(1), None, TARGET),
-        ("SDCP", "vw1100es", "sdcp", sony, sony_floor(7), "always", TARGET),
-        # The engine cannot know that no answer is coming, so the floor is not within its reach.
-        ("SDCP, keys never answered", "vw1100es", "sdcp", sony, sony_floor(7), "never", None),
+        ("Sony RS-232", "hw50es", None, sony, sony_floor, None, TARGET),
+        ("SDCP", "vw1100es", "sdcp", sony, sdcp_floor, "always", TARGET),
+        # These two floors take what a client cannot know: when a key arrived, and that no answer is coming.
+        ("SDCP, gap from a key's arrival", "vw1100es", "sdcp", sony, sdcp_floor_from_arrival, "always", None),
+        ("SDCP, keys never answered", "vw1100es", "sdcp", sony, sdcp_floor, "never", None),
         ("Mitsubishi", "hc3800", None, mitsubishi, mitsubishi_floor, None, TARGET),
     ):
         runs = []

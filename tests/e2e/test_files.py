@@ -103,6 +103,11 @@ class Encodings(support.TestCase):
                 self.site(f"-- Kino\n{line}")
                 self.assert_fails(["scene"], 2, "site.lua:2: ", advice)
 
+    def test_a_file_is_read_whole_up_to_its_limit(self):
+        self.site("projector.site{ limits = { memory_mb = 8 } }")
+        self.assertEqual(self.output("run", self.write("file.lua", "--" + "x" * 100000 + "\nprint('end')")), "end\n")
+        self.assert_fails(["run", "/dev/zero"], 2, "larger than 16 MB")
+
     def test_what_is_no_text(self):
         for content in (b"PK\x03\x04\0\0\x01", "print(1)".encode("utf-16")[:-1]):
             self.assert_fails(["run", self.write("file.lua", content)], 2, "is not a text file")
