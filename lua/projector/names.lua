@@ -55,6 +55,15 @@ function M.sorted(map)
   return keys
 end
 
+---A short, lasting stand-in for a long name (FNV-1a). It is no secret, and no proof.
+---@param name string
+---@return string
+function M.digest(name)
+  local hash = 0xCBF29CE484222325
+  for position = 1, #name do hash = (hash ~ name:byte(position)) * 0x100000001B3 end
+  return ("%016x"):format(hash)
+end
+
 ---Edits that turn `a` into `b`; swapping two neighbours counts as one.
 ---@param a string
 ---@param b string

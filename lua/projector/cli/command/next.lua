@@ -1,0 +1,30 @@
+local check = require("projector.check")
+local core = require("projector.core")
+local text = require("projector.text")
+
+local DEFAULT_COUNT, COUNT_AT_MOST = 10, 100000
+
+---@type projector.Command
+return {
+  usage = "",
+  summary = "the coming runs, one a line",
+  options = {
+    { name = "from", value = "TIME", help = 'such as 2026-12-24 or "2026-12-24 18:00"; now by default' },
+    { name = "count", value = "N", help = DEFAULT_COUNT .. " by default" },
+  },
+  at_most = 0,
+  is_rehearsed = true,
+  run = function(invocation)
+    local instant, options = require("projector.time.instant"), invocation.options
+    local count = check.integer(1, COUNT_AT_MOST)(options.count or DEFAULT_COUNT, "--count")
+    require("projector.rehearsal.stage").set({})
+    local site, lines = invocation:named_site(), {}
+    local coming = require("projector.schedule.timetable").coming(site, instant.parse(options.from or "now", core.wall()), count)
+    for position, run in ipairs(coming) do
+      run.time = instant.format(run.time)
+      lines[position] = run.time .. "\t" .. text.printable(run.scene)
+    end
+    invocation:result(coming, table.concat(lines, "\n"))
+    if not coming[1] then invocation:remark(site.path .. " has no run to come") end
+  end,
+}

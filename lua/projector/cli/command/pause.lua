@@ -1,0 +1,15 @@
+local check = require("projector.check")
+
+---@type projector.Command
+return {
+  usage = "",
+  summary = "hold the schedule, when an event overruns",
+  details = "Scheduled runs are skipped meanwhile. When it ends, `hours` opens or closes as is then due.",
+  options = { { name = "for", value = "DURATION", help = "such as 90m; 4h by default" } },
+  at_most = 0,
+  is_served = true,
+  run = function(invocation)
+    local seconds = check.period(invocation.options["for"] or require("projector.schedule.pause").DEFAULT_SECONDS, "--for")
+    require("projector.cli.pausing").set(invocation, seconds)
+  end,
+}

@@ -1,0 +1,11 @@
+---@type projector.Command
+return {
+  usage = "",
+  summary = "run the site: poll its projectors, keep its schedule, and serve the other commands",
+  details = "SIGHUP loads the site anew, and SIGTERM stops. The log goes to standard error.",
+  at_most = 0,
+  runs_until_stopped = true,
+  run = function(invocation)
+    require("projector.daemon").serve(invocation:site_path(), invocation:state_directory())
+  end,
+}

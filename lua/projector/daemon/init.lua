@@ -1,0 +1,161 @@
+-- projector serve: runs a site until it is told to stop.
+
+local control = require("projector.daemon.control")
+local core = require("projector.core")
+local errors = require("projector.errors")
+local events = require("projector.events")
+local history = require("projector.history")
+local limits = require("projector.limits")
+local live = require("projector.live")
+local log = require("projector.daemon.log")
+local ports = require("projector.daemon.ports")
+local records = require("projector.schedule.records")
+local runs = require("projector.runs")
+local site_file = require("projector.site_file")
+local state = require("projector.state")
+local systemd = require("projector.daemon.systemd")
+local tasks = require("projector.tasks")
+local waiting = require("projector.waiting")
+
+local M = {}
+
+-- Of the limit on clean-up, the share that `stop` handlers get; runs and the state need the rest.
+local STOP_SHARE = 0.5
+
+---What serves a site to the outside. It is loaded when a site first has its field in projector.site{…}.
+---@class projector.Service
+---@field prepare fun(site: projector.Site): fun(is_taken: boolean) may wait and raise. What it returns may do neither
+---@field stop fun() may wait briefly
+
+---@type { field: string, module: string }[]
+local SERVICES = {}
+
+local loading = waiting.lock()
+local is_tidying = false
+
+---@param site projector.Site
+---@return string
+local function summary(site)
+  local function count(list, noun) return ("%d %s%s"):format(#list, noun, #list == 1 and "" or "s") end
+  local timed = table.move(site.openings or {}, 1, #(site.openings or {}), 1, {})
+  table.move(site.schedules or {}, 1, #(site.schedules or {}), #timed + 1, timed)
+  return table.concat({ count(site.devices, "projector"), count(site.scenes, "scene"), count(timed, "schedule") }, ", ")
+end
+
+local function tidy_when_idle()
+  if is_tidying or control.is_busy() or runs.active()[1] then return end
+  is_tidying = true
+  tasks.start(ports.tidy, { name = "freeing ports", background = true, on_end = function() is_tidying = false end })
+end
+
+---@param path string
+---@return projector.Site
+local function take_up(path)
+  local site, decisions = site_file.load(path), {}
+  local _ <close> = setmetatable({}, {
+    __close = function(_, failure)
+      for _, decide in ipairs(decisions) do decide(failure == nil) end
+    end,
+  })
+  for _, service in ipairs(SERVICES) do
+    if site.settings[service.field] or package.loaded[service.module] then
+      decisions[#decisions + 1] = require(service.module).prepare(site)
+    end
+  end
+  live.enter(site)
+  return site
+end
+
+---Loads the site anew. If anything is wrong with it, the old one goes on.
+---@return string summary
+function M.reload()
+  -- In a task of its own, so that the site does not take the asker for its owner.
+  local task = tasks.start(loading.hold, { name = "the reload" }, loading, function()
+    systemd.notify("RELOADING=1", ("MONOTONIC_USEC=%d"):format(math.floor(core.now() * 1e6)))
+    local ok, result = pcall(take_up, live.site.path)
+    systemd.notify("READY=1", "STATUS=" .. summary(live.site))
+    log.write(ok and "reloaded: " .. summary(result) or "not reloaded, so the old site goes on: " .. tostring(result))
+    if not ok then error(result, 0) end
+    tidy_when_idle()
+    return summary(result)
+  end)
+  return task:join()
+end
+
+---@param directory string
+---@return table? lock nil if the disk is in trouble, which must not keep the projectors off
+local function lock_state(directory)
+  site_file.make_directory(directory)
+  local lock, problem, is_held = core.lock_file(directory .. "/lock")
+  if is_held then
+    errors.raise("busy", ("a daemon is serving %s already; use `projector reload`, or stop it first"):format(directory))
+  end
+  if not lock then log.write(("cannot lock %s: %s; going on without"):format(directory, problem)) end
+  return lock
+end
+
+---@param directory string
+---@return projector.core.Listener?
+local function listen(directory)
+  local group = directory == site_file.SYSTEM_STATE and "projector" or nil
+  local listener, problem = control.listen(directory, group)
+  if not listener and group then
+    log.write(("cannot open the socket to the group %s: %s"):format(group, problem))
+    listener, problem = control.listen(directory)
+  end
+  if not listener then log.write(("no socket in %s: %s; commands cannot reach this daemon"):format(directory, problem)) end
+  return listener
+end
+
+---@param listener? projector.core.Listener
+local function stop(listener)
+  local self, reason = core.current(), errors.new("cancelled", "cancelled, because the daemon is stopping")
+  systemd.notify("STOPPING=1")
+  if live.site then
+    log.write("stopping")
+    live.stop_schedule(true)
+    for _, run in ipairs(runs.active()) do run.task:cancel(reason) end
+    events.emit({ name = "stop" })
+    events.wait_for("stop", limits.clean_up * STOP_SHARE)
+  end
+  if listener then listener:close() end
+  live.leave()
+  for _, service in ipairs(SERVICES) do
+    if package.loaded[service.module] then require(service.module).stop() end
+  end
+  records.close()
+  tasks.cancel_all(reason, self)
+  tasks.drain(limits.clean_up * (1 - STOP_SHARE) / 2)
+  state.close()
+end
+
+---Never returns: it is cancelled.
+---@param path string of the site
+---@param directory string of its state
+function M.serve(path, directory)
+  log.install()
+  require("projector.gear.blocking").install()
+  local _ <close> = lock_state(directory)
+  local _ <close> = systemd.keep_alive()
+  state.on_trouble = log.write
+  state.open(directory, { owner = true })
+  records.open(directory)
+  history.keep()
+  runs.watch(function(run) return run.finished and tidy_when_idle() end)
+  control.on_idle = tidy_when_idle
+
+  local listener
+  local _ <close> = setmetatable({}, { __close = function() stop(listener) end })
+  require("projector.trace").prepare()
+  core.watch_signal("HUP", function()
+    if live.site and #loading < 2 then tasks.start(pcall, { name = "SIGHUP" }, M.reload) end
+  end, true)
+  local site = tasks.start(take_up, { name = "the site" }, path):share()
+  listener = listen(directory)
+  log.write(("serving %s: %s"):format(site.settings.name or path, summary(site)))
+  systemd.notify("READY=1", "STATUS=" .. summary(site))
+  events.emit({ name = "start" })
+  while true do core.wait() end
+end
+
+return M

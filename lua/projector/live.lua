@@ -1,0 +1,82 @@
+-- The site that is running, under the daemon or in a rehearsal: its projectors are polled, its handlers hear, and its
+-- schedule is kept.
+
+local core = require("projector.core")
+local events = require("projector.events")
+local pause = require("projector.schedule.pause")
+local poll = require("projector.device.poll")
+local schedulers = require("projector.schedule")
+local settings = require("projector.settings")
+local state = require("projector.device.state")
+
+local M = {}
+
+---@class projector.Line
+---@field owner? projector.Device the live site's device for it
+
+---@type projector.Site?
+M.site = nil
+
+---@type projector.Scheduler?
+local scheduler
+
+state.listen(function(device, name, value)
+  local line = device.line
+  if name ~= "power" or not line.owner then return end
+  scheduler:tell_rooms("see", line.owner.name, value, line.power.latest ~= nil and line.power.latest.silence ~= nil)
+end)
+
+events.listen(function(event, line)
+  if not line or not line.owner then return end
+  if event.name == "online" then scheduler:tell_rooms("hurry") end
+  if event.name == "offline" then scheduler:tell_rooms("miss", line.owner, event.error) end
+end)
+
+pause.watch(function()
+  if scheduler then scheduler:wake() end
+end)
+
+function poll.on_round()
+  if scheduler and not core.is_virtual() and scheduler:jump() ~= 0 then scheduler:wake() end
+end
+
+---@param successor? projector.Site
+local function retire(successor)
+  local kept = {}
+  for _, device in ipairs(successor and successor.devices or {}) do kept[device.line] = true end
+  events.set_live(M.site, false)
+  for _, device in ipairs(M.site.devices) do
+    device.line.owner = nil
+    if not kept[device.line] then poll.stop(device.line) end
+  end
+end
+
+---Puts a site in the place of any that runs. It never waits and cannot fail, so a reload is all or nothing.
+---@param site projector.Site
+function M.enter(site)
+  if M.site then retire(site) end
+  settings.use(site)
+  M.site, scheduler = site, scheduler or schedulers.start()
+  events.set_live(site, true)
+  for _, device in ipairs(site.devices) do
+    if not device.line.owner then
+      device.line.owner = device
+      poll.start(device)
+    end
+  end
+  scheduler:use(site)
+end
+
+---Nothing comes due after this.
+---@param is_orderly boolean false for a rehearsed power cut
+function M.stop_schedule(is_orderly)
+  if scheduler then scheduler:stop(is_orderly) end
+end
+
+---Call `stop_schedule` first.
+function M.leave()
+  if M.site then retire() end
+  M.site, scheduler = nil, nil
+end
+
+return M

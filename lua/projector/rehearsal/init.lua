@@ -1,0 +1,140 @@
+-- A rehearsal: the site's own code, under the daemon's own scheduler, against emulators and in virtual time.
+
+local contradictions = require("projector.rehearsal.contradictions")
+local core = require("projector.core")
+local errors = require("projector.errors")
+local events = require("projector.events")
+local history = require("projector.history")
+local lines = require("projector.device.line")
+local live = require("projector.live")
+local output = require("projector.output")
+local records = require("projector.schedule.records")
+local reports = require("projector.rehearsal.report")
+local site_file = require("projector.site_file")
+local stage = require("projector.rehearsal.stage")
+local tasks = require("projector.tasks")
+local waiting = require("projector.waiting")
+
+local M = {}
+
+---@class projector.Rehearsal
+---@field private report projector.Report
+---@field private is_playing? boolean what happens counts
+local Rehearsal = {}
+Rehearsal.__index = Rehearsal
+
+---@private
+---@param kind string
+---@param text string
+function Rehearsal:add(kind, text)
+  if self.is_playing then self.report:add(kind, text) end
+end
+
+---@private
+---@param path string
+---@return projector.Site
+function Rehearsal:boot(path)
+  self.is_playing = true
+  records.open(nil)
+  local site = tasks.start(site_file.load, { name = "the site" }, path):share()
+  for _, device in ipairs(site.devices) do self.report:lamp(device.line.name, device.model) end
+  live.enter(site)
+  events.emit({ name = "start" })
+  return site
+end
+
+---Ends everything, as a power cut does.
+---@private
+function Rehearsal:halt()
+  self.is_playing = false
+  live.stop_schedule(false)
+  live.leave()
+  records.close()
+  tasks.cancel_all(errors.new("cancelled", "the power is cut"), core.current())
+  tasks.drain()
+end
+
+---@param time number
+local function sleep_until(time)
+  waiting.sleep(math.max(0, time - core.wall()))
+end
+
+---@private
+---@param outage projector.Span
+---@param last number
+function Rehearsal:cut_power(outage, last)
+  sleep_until(outage.from)
+  self:add("outage", "the power is cut")
+  local used = lines.in_use()
+  for _, line in ipairs(used) do line.emulator:set_mains(false) end
+  self:halt()
+  sleep_until(math.min(outage.to, last))
+  for _, line in ipairs(used) do
+    line.emulator:set_mains(true)
+    line:forget()
+  end
+end
+
+---@param path string of the site
+---@param from number
+---@param to number
+---@param outages projector.Span[]
+---@return projector.Report
+function Rehearsal:play(path, from, to, outages)
+  local report, process = self.report, output.process
+  local out, log = process.out, process.log
+  process.log = function(line) self:add("log", line) end
+  process.out = function(bytes) self:add("log", (bytes:gsub("\n$", ""))) end
+  local _ <close> = setmetatable({}, { __close = function() process.out, process.log, process.has_failed = out, log, nil end })
+  table.sort(outages, function(a, b) return a.from < b.from end)
+  report.from, report.to, report.outages = from, to, outages
+
+  core.use_virtual_clock(from)
+  local site = self:boot(path)
+  for _, outage in ipairs(outages) do
+    self:cut_power(outage, to)
+    if core.wall() >= to then break end
+    report:add("outage", "the power is back")
+    site = self:boot(path)
+  end
+  sleep_until(to)
+  report:close(site)
+  self:halt()
+  return report
+end
+
+---Call it before the site is loaded.
+---@return projector.Rehearsal
+function M.new()
+  local report = reports.new()
+  local self = setmetatable({ report = report }, Rehearsal)
+  stage.set({
+    record = function(kind, text) self:add("outside", kind .. " " .. text) end,
+    -- An emulator keeps the faults on its port, so that a failure can be rehearsed too.
+    emulator = function(line, written)
+      return {
+        faults = written.faults,
+        standby = written.standby,
+        seed = written.seed,
+        on_event = function(event)
+          if event.kind == "power" and self.is_playing then
+            report:note_power(report:lamp(line.name, line.model.id), event.state)
+          end
+        end,
+      }
+    end,
+  })
+  history.watch(function(entry) return self.is_playing and report:note_run(entry) end)
+  events.listen(function(event)
+    if event.name == "fault" and event.error then report:warn("fault", tostring(event.error)) end
+  end)
+  function output.on_failure(failure)
+    if not self.is_playing then return end
+    report.runs, report.failed = report.runs + 1, report.failed + 1
+    report:warn("failed", "a handler or a power change that nobody waited for failed: " .. tostring(failure))
+  end
+  contradictions.watch(report)
+  return self
+end
+
+return M

@@ -1,0 +1,81 @@
+-- What the scheduler remembers across restarts. It never waits for the disk, so that no run is late for it.
+--
+-- A commit takes some milliseconds, in which a run may start and end, and the daemon be killed. So a record that keeps
+-- a run from repeating is first put in a small file, unsynced, which outlives the process though not a power cut.
+-- Each record counts its versions, and the newer of the two copies holds.
+
+local codec = require("projector.state.codec")
+local names = require("projector.names")
+local state = require("projector.state")
+local tasks = require("projector.tasks")
+
+local M = {}
+
+local KEY_BYTES_AT_MOST = 400
+local NOTED_AT_MOST = 64
+local NOTE_BYTES_AT_MOST = 1 << 20
+
+---@type table<string, table>
+local held = {}
+---@type table<string, table> those of them that the database may still lack
+local unsure = {}
+---@type file*?
+local notes
+
+---@param key string
+---@return string
+local function shortened(key)
+  return #key <= KEY_BYTES_AT_MOST and key or key:sub(1, KEY_BYTES_AT_MOST // 2) .. names.digest(key)
+end
+
+---@param key string
+---@param record table
+local function commit(key, record)
+  tasks.start(function()
+    local version = record.version
+    if state.remember(key, record) and unsure[key] and unsure[key].version == version then unsure[key] = nil end
+  end, { name = "the scheduler's records" })
+end
+
+---Call it when the state is open.
+---@param directory? string nil keeps no file
+function M.open(directory)
+  held, unsure = {}, {}
+  if notes then notes:close() end
+  local path = directory and directory .. "/unsynced"
+  notes = path and (io.open(path, "r+b") or io.open(path, "w+b")) or nil
+  local bytes = notes and notes:read(NOTE_BYTES_AT_MOST)
+  local is_whole, noted = pcall(function() return codec.decode((("<s4"):unpack(bytes))) end)
+  for key, record in pairs(is_whole and type(noted) == "table" and noted or {}) do
+    if type(key) == "string" and type(record) == "table" and (tonumber(record.version) or 0) > (M.get(key).version or 0) then
+      held[key], unsure[key] = record, record
+      commit(key, record)
+    end
+  end
+end
+
+---The record itself, empty if there is none. Change it, and then `save` it.
+---@param key string
+---@return table
+function M.get(key)
+  key = shortened(key)
+  held[key] = held[key] or state.recall(key) or {}
+  return held[key]
+end
+
+---@param key string
+---@param is_urgent? boolean losing it would repeat a run
+function M.save(key, is_urgent)
+  local record = M.get(key)
+  key, record.version = shortened(key), (record.version or 0) + 1
+  if is_urgent and notes then
+    if not unsure[key] and #names.sorted(unsure) >= NOTED_AT_MOST then unsure[next(unsure)] = nil end
+    unsure[key] = record
+    notes:seek("set")
+    notes:write(("<s4"):pack(codec.encode(unsure, "the records")))
+    notes:flush()
+  end
+  commit(key, record)
+end
+
+return M
