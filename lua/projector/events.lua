@@ -6,6 +6,7 @@ local errors = require("projector.errors")
 local output = require("projector.output")
 local sites = require("projector.site")
 local tasks = require("projector.tasks")
+local waiting = require("projector.waiting")
 
 local M = {}
 
@@ -38,6 +39,7 @@ local handlers_of = setmetatable({}, { __mode = "k" })
 local live = {}
 ---@type fun(event: projector.Event, line?: projector.Line)[]
 local listeners = {}
+local handled = waiting.condition()
 
 ---@param handler projector.Handler
 local function work(handler)
@@ -47,7 +49,7 @@ local function work(handler)
     on_end = function(task)
       table.remove(handler.backlog, 1)
       if task.cancelled then handler.backlog = {} elseif task.failure then output.fail(task.failure, task.context) end
-      if handler.backlog[1] then work(handler) end
+      if handler.backlog[1] then work(handler) else handled:notify() end
     end,
   }, handler.backlog[1])
 end
@@ -80,6 +82,19 @@ function M.emit(event, line, spared)
       end
     end
   end
+end
+
+---Waits until a site's handlers of an event have nothing left to do.
+---@param site projector.Site
+---@param name string
+---@param seconds number at most
+function M.wait_for(site, name, seconds)
+  handled:wait(function()
+    for _, handler in ipairs(handlers_of[site] or {}) do
+      if handler.name == name and handler.backlog[1] then return false end
+    end
+    return true
+  end, seconds)
 end
 
 ---For the engine's own services.

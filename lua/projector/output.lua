@@ -55,11 +55,15 @@ function M.log(line, context)
   if output.log then output.log(line) else output.err(line .. "\n") end
 end
 
+---@type fun(failure: projector.Error)? told of each one below
+M.on_failure = nil
+
 ---Reports a failure that no caller is there to take.
 ---@param failure projector.Error
 ---@param context projector.Context
 function M.fail(failure, context)
   M.current(context).has_failed = true
+  if M.on_failure then M.on_failure(failure) end
   M.log(tostring(failure), context)
 end
 

@@ -77,12 +77,13 @@ local function finish(run, runs)
   end
 end
 
+---Whether `run` is `other`, or cannot end before it.
 ---@param run projector.Run
 ---@param other projector.Run
 ---@return boolean
-local function awaits(run, other)
+function M.awaits(run, other)
   for awaited in pairs(run.awaits) do
-    if awaits(awaited, other) then return true end
+    if M.awaits(awaited, other) then return true end
   end
   return run == other
 end
@@ -92,7 +93,7 @@ end
 ---@param caller? projector.Run
 local function check_room(scene, runs, caller)
   for _, run in ipairs(caller and scene.mode ~= "parallel" and runs or {}) do
-    if awaits(run, caller) then
+    if M.awaits(run, caller) then
       errors.raise("bad_value", ("the scene %s would wait for itself"):format(errors.show(scene.name)))
     end
   end

@@ -26,10 +26,12 @@ local function step_of(given, what, depth)
     return { on = function() given:set("power", "on") end, off = function() given:set("power", "off") end }
   end
   if type(given) ~= "table" or getmetatable(given) or not next(given) or depth > DEPTH_AT_MOST then
-    errors.raise("bad_value", ("%s must be a projector, a list of them, or { on = function … end, off = function … end }, "
-      .. "not %s"):format(what, errors.show(given)))
+    errors.raise("bad_value", ("%s must be a projector, a list of them, "
+      .. "or { on = function … end, off = function … end }, not %s"):format(what, errors.show(given)))
   end
-  if type(next(given)) == "string" then return check.options(given, { on = check.callable, off = check.callable }, what) end
+  if type(next(given)) == "string" then
+    return check.options(given, { on = check.callable, off = check.callable }, what)
+  end
   local members = check.list_of(function(member) return step_of(member, what, depth + 1) end)(given, what)
   local function together(direction)
     local _, failure = tasks.each(names.sorted(members), function(index)

@@ -10,6 +10,9 @@ local M = {}
 
 ---@class projector.SiteSettings
 ---@field name? string
+---@field timezone? string
+---@field latitude? number
+---@field longitude? number
 ---@field circuits? table<string, { gap?: number }> by folded name
 ---@field limits? table<string, number>
 
@@ -23,15 +26,39 @@ local function circuits(value, what)
   return by_name
 end
 
+---@param limit number
+---@return projector.Checker
+local function degrees(limit)
+  return function(value, what)
+    local number = tonumber(value)
+    if number and math.abs(number) <= limit then return number end
+    errors.raise("bad_value", ("%s must be degrees from -%d to %d, such as 52.52, not %s")
+      :format(what, limit, limit, errors.show(value)))
+  end
+end
+
+---@type projector.Checker
+local function timezone(value)
+  local zone = require("projector.time.zone")
+  zone.use(zone.use(value))
+  return value
+end
+
 local FIELDS = {
   name = check.name,
+  timezone = timezone,
+  latitude = degrees(90),
+  longitude = degrees(180),
   circuits = circuits,
   limits = limits.check,
 }
 
 ---@param given any
 function M.declare(given)
-  local site = sites.current()
+  local site, live = sites.current(), package.loaded["projector.live"]
+  if not site.checks and live and live.site then
+    errors.raise("bad_value", "a running site's settings cannot be changed; edit its file, and reload")
+  end
   local settings = check.options(check.table(given, "the argument of projector.site"), FIELDS, "projector.site")
   for field, value in pairs(site.settings) do
     if settings[field] == nil then settings[field] = value end
@@ -44,6 +71,9 @@ end
 ---@param site projector.Site
 function M.use(site)
   limits.use(site.settings.limits)
+  if site.settings.timezone or package.loaded["projector.time.zone"] then
+    require("projector.time.zone").use(site.settings.timezone)
+  end
 end
 
 return M

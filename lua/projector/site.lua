@@ -95,6 +95,21 @@ function Site:when_loaded(check)
   end
 end
 
+---@return string such as "2 projectors, 1 scene, 0 schedules"
+function Site:summary()
+  local function count(number, noun) return ("%d %s%s"):format(number, noun, number == 1 and "" or "s") end
+  return ("%s, %s, %s"):format(count(#self.devices, "projector"), count(#self.scenes, "scene"),
+    count(#(self.schedules or {}) + #(self.openings or {}), "schedule"))
+end
+
+---Whether the running task must leave a projector as a person has set it: `hours` is running its scene again.
+---@param device projector.Device
+---@return boolean
+function M.spares(device)
+  local spares = tasks.context().spares
+  return spares ~= nil and spares(device)
+end
+
 ---Guards all that reaches outside the engine, or waits.
 ---@param what string
 function M.refuse_while_loading(what)

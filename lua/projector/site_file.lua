@@ -2,12 +2,18 @@
 
 local core = require("projector.core")
 local errors = require("projector.errors")
+local names = require("projector.names")
 local sites = require("projector.site")
 local tasks = require("projector.tasks")
 
 local M = {}
 
 M.SYSTEM_PATH = "/etc/projector/site.lua"
+M.SYSTEM_STATE = "/var/lib/projector"
+
+---The process's --site and --state.
+---@type { site?: string, state?: string }
+M.chosen = {}
 
 ---@param name string
 ---@return string? nil if it is empty too
@@ -25,6 +31,29 @@ function M.find(given)
   local configuration = M.environment("XDG_CONFIG_HOME") or home and home .. "/.config"
   for _, path in ipairs({ "site.lua", (configuration or "/nonexistent") .. "/projector/site.lua", M.SYSTEM_PATH }) do
     if core.file_kind(path) then return path end
+  end
+end
+
+---@return string? directory nil if there is no site
+function M.find_state()
+  if M.chosen.state then return M.chosen.state end
+  local path = M.find(M.chosen.site)
+  if not path then return nil end
+  -- By its folder's real path and its own name, so that the file may be a link that is moved on, or missing just now.
+  local folder, name = path:match("^(.-)/?([^/]*)$")
+  folder = core.real_path(folder ~= "" and folder or path:find("^/") and "/" or ".") or folder
+  if folder .. "/" .. name == M.SYSTEM_PATH then return M.SYSTEM_STATE end
+  local home = M.environment("HOME")
+  local base = M.environment("XDG_STATE_HOME") or home and home .. "/.local/state"
+  return base and ("%s/projector/%s-%s"):format(base, (folder:match("[^/]*$"):sub(1, 32):gsub("[^%w_-]", "_")),
+    names.digest(folder .. "/" .. name):sub(-10))
+end
+
+---With its parents. Whoever uses it next tells of a failure.
+---@param path string
+function M.make_directory(path)
+  for position in (path .. "/"):gmatch("[^/]()/") do
+    core.make_directory(path:sub(1, position - 1), tonumber("750", 8))
   end
 end
 

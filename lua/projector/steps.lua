@@ -19,8 +19,15 @@ local TEXT_BYTES_AT_MOST = 300
 ---@field package progress? projector.Progress
 local Step = {}
 
----@type fun(run: projector.Run, step: projector.Step)? told as a step begins
-M.on_step = nil
+---@alias projector.StepListener fun(run: projector.Run, device?: projector.Device, item?: projector.Item, value: any)
+
+---@type projector.StepListener[]
+local listeners = {}
+
+---@param listener projector.StepListener told as a step of a run begins, and what it writes; must not wait
+function M.listen(listener)
+  listeners[#listeners + 1] = listener
+end
 
 ---@param failure any
 function Step:__close(failure)
@@ -33,8 +40,9 @@ end
 
 ---Keep the result in a <close> variable for as long as the step lasts.
 ---@param text string
+---@param ... any the device, item and value, if it is a write
 ---@return projector.Step?
-function M.begin(text)
+function M.begin(text, ...)
   local run, progress = tasks.context().run, output.current().progress
   if not run and not progress then return nil end
   text = secrets.redact(text):sub(1, TEXT_BYTES_AT_MOST)
@@ -47,7 +55,7 @@ function M.begin(text)
     run.steps_left_out = (run.steps_left_out or 0) + 1
   end
   run.steps[#run.steps + 1] = step
-  if M.on_step then M.on_step(run, step) end
+  for _, listener in ipairs(listeners) do listener(run, ...) end
   return step
 end
 

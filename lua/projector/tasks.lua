@@ -20,6 +20,8 @@ local UNJOINED_AT_MOST = 100
 ---@field run? projector.Run
 ---@field ask? projector.Ask
 ---@field handler? projector.Handler
+---@field spares? fun(device: projector.Device): boolean
+---@field on_power? fun(device: projector.Device, wanted: "on"|"off")
 ---@field invocation? projector.Invocation
 
 ---@class projector.Task
@@ -41,6 +43,7 @@ local UNJOINED_AT_MOST = 100
 ---@field package unjoined? projector.Task[] of a root
 ---@field package on_end? fun(task: projector.Task)
 ---@field package clean_up_timer? projector.core.Timer
+---@field package is_main? boolean
 ---@field package sharers? integer
 ---@field package is_kept? boolean it goes on when its sharers have gone
 local Task = {}
@@ -141,6 +144,7 @@ end
 ---@field context? projector.Context
 ---@field parent? projector.Task
 ---@field background? boolean a root that the process does not stay for
+---@field is_main? boolean the root that ends the process, which nothing cancels or waits for
 ---@field on_end? fun(task: projector.Task) must not wait
 
 ---@param fn function
@@ -157,6 +161,7 @@ function M.start(fn, options, ...)
     children = {},
     ended = waiting.condition(),
     on_end = options.on_end,
+    is_main = options.is_main,
   }, Task)
   local function shape(thrown)
     task.thrown = thrown
@@ -172,7 +177,7 @@ function M.start(fn, options, ...)
     if task.cancelled then return finish(task, fn, false, task.cancelled) end
     finish(task, fn, core.catch_all(fn, shape, table.unpack(arguments, 1, arguments.n)))
   end, task, task.name)
-  if parent then parent.children[task] = true else roots[task] = not options.background end
+  if parent then parent.children[task] = true else roots[task] = not (options.background or options.is_main) end
   return task
 end
 
@@ -332,7 +337,7 @@ end
 ---@param spared? projector.Task
 function M.cancel_all(reason, spared)
   for _, task in ipairs(in_order(roots)) do
-    if task ~= spared then
+    if task ~= spared and not task.is_main then
       roots[task] = true
       interrupt(task, reason)
     end

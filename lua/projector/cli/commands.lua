@@ -21,12 +21,18 @@ local M = {}
 ---@field at_most? integer
 ---@field passes_options? boolean options that we do not know are its script's
 ---@field runs_until_stopped? boolean so a signal is no failure
+---@field is_served? boolean it goes through the site's daemon, if one runs
+---@field takes_device? boolean as its first argument
+---@field file_argument? integer which of its arguments names a file to read
+---@field is_rehearsed? boolean it runs in virtual time
 ---@field run fun(invocation: projector.Invocation, ...: string)
 
 M.NAMES = {
   "get", "set", "ir", "action", "status", "snapshot", "restore",
   "run", "eval", "scene",
   "models", "ports", "discover", "emulate",
+  "check", "next", "rehearse",
+  "serve", "reload", "history", "cancel", "pause", "resume",
   "help",
 }
 

@@ -6,6 +6,7 @@ local core = require("projector.core")
 local errors = require("projector.errors")
 local invocations = require("projector.cli.invocation")
 local output = require("projector.output")
+local site_file = require("projector.site_file")
 local standard = require("projector.standard")
 local tasks = require("projector.tasks")
 
@@ -59,6 +60,14 @@ local function check_written(status)
   return status == invocations.DONE and invocations.FAILED or status
 end
 
+---A socket that we may not even look at is a daemon's all the same.
+---@param directory string
+---@return boolean
+local function may_have_daemon(directory)
+  local kind, problem = core.file_kind(directory .. "/socket")
+  return kind ~= nil or directory == site_file.SYSTEM_STATE and problem == "Permission denied"
+end
+
 local function free_ports()
   local lines = package.loaded["projector.device.line"]
   if lines then tasks.each(lines.in_use(), function(line) line:release(LAST_EXCHANGE_SECONDS) end) end
@@ -69,8 +78,14 @@ end
 local function main(words)
   local parsed = arguments.parse(words)
   follow_help(parsed)
+  site_file.chosen = parsed.options
+  local directory = parsed.command.is_served and not parsed.options.virtual_time and site_file.find_state()
+  local served = directory and may_have_daemon(directory)
+    and require("projector.cli.remote").forward(directory, parsed, words)
+  if served then return served end
+  parsed.options.virtual_time = parsed.options.virtual_time or parsed.command.is_rehearsed
   prepare_output(parsed.options)
-  local self, invocation = core.current(), invocations.start(parsed, output.process)
+  local invocation = invocations.start(parsed, output.process)
   -- Once only: a second Ctrl-C ends the process on the spot.
   for _, name in ipairs({ "INT", "TERM", "HUP" }) do
     core.watch_signal(name, function()
@@ -79,21 +94,22 @@ local function main(words)
         return invocation.task:cancel(reason)
       end
       signal = name
-      tasks.cancel_all(reason, self)
+      tasks.cancel_all(reason)
     end)
   end
   -- As any program in a pipeline, it ends without a word when its reader has; but it cleans up first.
   function output.process.on_broken_pipe()
     if parsed.command.runs_until_stopped then return end
     signal = signal or "PIPE"
-    tasks.cancel_all(errors.new("cancelled", "standard output was closed"), self)
+    tasks.cancel_all(errors.new("cancelled", "standard output was closed"))
   end
   invocation.task:wait()
   tasks.drain()
   local status = signal == "PIPE" and invocations.FAILED or check_written(invocation:conclude())
-  tasks.cancel_all(errors.new("cancelled", "the process is ending"), self)
+  tasks.cancel_all(errors.new("cancelled", "the process is ending"))
   tasks.drain()
   free_ports()
+  if package.loaded["projector.state"] then require("projector.state").close() end
   return status
 end
 
@@ -104,6 +120,7 @@ function M.start(words)
   for _, word in ipairs(words) do output.process.json = output.process.json or word == "--json" end
   tasks.start(main, {
     name = "projector",
+    is_main = true,
     on_end = function(task)
       core.stop(task.failure and invocations.report(output.process, task.failure) or task.results[1], signal)
     end,

@@ -19,7 +19,11 @@ local IS_WRONG_USAGE = { unknown_model = true, unknown_item = true, bad_value = 
 ---@field output projector.Output
 ---@field context projector.Context of its task
 ---@field task projector.Task
----@field directory? string the caller's working directory, if it is not this process's
+---@field directory? string the caller's working directory; only in the daemon
+---@field file? string the text of the file that it names, if that has been read already
+---@field own_devices? projector.Device[] the site's, for which its MODEL@PORT stands
+---@field lines? table<projector.Line, true> those that it is about
+---@field live_site? projector.Site its script's
 ---@field exit_status? integer a script has asked for it
 ---@field package has_site? boolean
 ---@field package data? any the result, for --json
@@ -37,11 +41,56 @@ function Invocation:site()
   return self.context.site
 end
 
----The site, for a command that makes no sense without one.
+---For a command that makes no sense without a site.
+---@return string
+function Invocation:site_path()
+  return self.has_site and self.context.site.path or site_file.find(self.options.site)
+    or errors.raise("bad_value", "there is no site; `projector init` writes one, and --site FILE names another")
+end
+
 ---@return projector.Site
 function Invocation:named_site()
-  return self:site().path and self:site() or errors.raise("bad_value",
-    "there is no site; write one as ./site.lua, or name it with --site FILE")
+  self:site_path()
+  return self:site()
+end
+
+---@return string
+function Invocation:state_directory()
+  return site_file.find_state() or self:site_path()
+    and errors.raise("bad_value", "there is no home directory to keep the state in; name a place with --state DIR")
+end
+
+---Makes the state ready for use, which in the daemon it is.
+function Invocation:open_state()
+  if not self.directory then self:state_directory() end
+  require("projector.state").parts()
+end
+
+function Invocation:require_daemon()
+  if self.directory then return end
+  errors.raise("unreachable", ("no daemon is serving %s; start one with `projector serve`")
+    :format(self.options.state or self:site_path()))
+end
+
+---@param failure projector.Error
+---@return boolean
+function Invocation.is_wrong_usage(failure)
+  return failure.is_in_site or IS_WRONG_USAGE[failure.code] or false
+end
+
+---A script's `io` in the daemon, whose standard output and error are those of whoever asked.
+---@param output projector.Output
+---@return table
+local function io_for(output)
+  local function file(write)
+    local function nothing(self) return self end
+    return { flush = nothing, setvbuf = nothing, write = function(self, ...)
+      write(table.concat({ ... }))
+      return self
+    end }
+  end
+  return setmetatable({ stdout = file(output.json and output.err or output.out), stderr = file(output.err) },
+    { __index = io })
 end
 
 ---A site of a script's own, inside the real one. Its handlers are live.
@@ -51,6 +100,7 @@ function Invocation:script_site(path)
   local site = require("projector.site").new(path, self:site())
   require("projector.events").set_live(site, true)
   self.context.site, self.live_site = site, site
+  if self.directory then require("projector.script").globals(site).io = io_for(self.output) end
   return site
 end
 
@@ -60,7 +110,11 @@ end
 function Invocation:devices(name)
   local model = name:match("^([^@/]+)@")
   if self.options.site or not (model and require("projector.model").match(model)) then self:site() end
-  return require("projector.device.open").select(name)
+  local devices, is_tag = self.own_devices, false
+  if not devices then devices, is_tag = require("projector.device.open").select(name) end
+  self.lines = {}
+  for _, device in ipairs(devices) do self.lines[device.line] = true end
+  return devices, is_tag
 end
 
 ---Where a path from the command line leads.
@@ -73,7 +127,7 @@ end
 ---@param path string from the command line; "-" is standard input
 ---@return string
 function Invocation:read(path)
-  return text.read(path == "-" and path or self:locate(path))
+  return self.file or text.read(path)
 end
 
 ---Prints the result.
@@ -100,7 +154,7 @@ function M.report(output, failure, data)
     output.err(secrets.redact(failure.traceback):gsub("\n\t<projector>[^\n]*", "") .. "\n")
   end
   if output.json then output.out(require("projector.json").encode({ error = failure, results = data }) .. "\n") end
-  return (failure.is_in_site or IS_WRONG_USAGE[failure.code]) and M.WRONG_USAGE or M.FAILED
+  return Invocation.is_wrong_usage(failure) and M.WRONG_USAGE or M.FAILED
 end
 
 ---@param self projector.Invocation
@@ -125,10 +179,15 @@ function M.start(parsed, output, site)
   return self
 end
 
+---Its script's handlers hear no more.
+function Invocation:leave()
+  if self.live_site then require("projector.events").set_live(self.live_site, false) end
+end
+
 ---Call it when the task has ended.
 ---@return integer status
 function Invocation:conclude()
-  if self.live_site then require("projector.events").set_live(self.live_site, false) end
+  self:leave()
   local failure = self.task.failure
   if self.exit_status and failure == self.task.cancelled then
     local ending = self.exit_status == M.DONE and { ok = true }

@@ -3,6 +3,7 @@
 local errors = require("projector.errors")
 local instant = require("projector.time.instant")
 local pause = require("projector.schedule.pause")
+local records = require("projector.schedule.records")
 local state = require("projector.state")
 local waiting = require("projector.waiting")
 
@@ -13,6 +14,7 @@ local M = {}
 function M.set(invocation, seconds)
   invocation:site_path()
   invocation:open_state()
+  if not invocation.directory then records.open(invocation:state_directory()) end
   local was_paused, ends = pause.ends() ~= nil, pause.set(seconds)
   waiting.sleep(0)
   if not state.flush() then

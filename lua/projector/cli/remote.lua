@@ -28,11 +28,12 @@ local function request_of(parsed, words)
 end
 
 ---Ending this process cancels the command.
----@param socket string
+---@param directory string of the state
 ---@param parsed projector.Arguments
 ---@param words string[]
 ---@return integer? status nil if there is no daemon, or the command is not for it
-function M.forward(socket, parsed, words)
+function M.forward(directory, parsed, words)
+  local socket = directory .. "/" .. wire.SOCKET
   local request, ended = request_of(parsed, words), waiting.condition()
   local stream, was_open, outcome = core.stream({ kind = "unix", path = socket }), false, nil
   local function conclude(result)

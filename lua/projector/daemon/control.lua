@@ -55,7 +55,9 @@ end
 ---@return integer? status nil if the command is about a port that is not the site's
 local function perform(request, output)
   local parsed = arguments.parse(request.words)
-  if not parsed.command or not parsed.command.is_served then errors.raise("bad_value", "the daemon has no such command") end
+  if not parsed.command or not parsed.command.is_served then
+    errors.raise("bad_value", "the daemon has no such command")
+  end
   local address = parsed.command.takes_device and parsed.words[1]
   local devices = address and ports.match(live.site, address)
   if devices == false then return nil end
@@ -84,6 +86,7 @@ local function serve(stream, request, version)
     return perform(request, output)
   end, {
     name = "a command",
+    context = { site = live.site },
     on_end = function(task)
       local status = task.failure and invocations.report(output, task.failure) or task.results[1]
       output.is_closed = true
@@ -110,7 +113,9 @@ local function accept(stream)
     if kind == "w" then table.insert(request.words, payload) end
     if kind == "d" then request.directory = payload end
     if kind == "f" then request.file = payload end
-    if kind == "t" then request.width = math.max(WIDTHS[1], math.min(WIDTHS[2], math.tointeger(tonumber(payload)) or 0)) end
+    if kind == "t" then
+      request.width = math.max(WIDTHS[1], math.min(WIDTHS[2], math.tointeger(tonumber(payload)) or 0))
+    end
     if kind == "g" then
       timer:cancel()
       task = serve(stream, request, payload)

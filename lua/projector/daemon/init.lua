@@ -8,6 +8,7 @@ local history = require("projector.history")
 local limits = require("projector.limits")
 local live = require("projector.live")
 local log = require("projector.daemon.log")
+local output = require("projector.output")
 local ports = require("projector.daemon.ports")
 local records = require("projector.schedule.records")
 local runs = require("projector.runs")
@@ -19,8 +20,7 @@ local waiting = require("projector.waiting")
 
 local M = {}
 
--- Of the limit on clean-up, the share that `stop` handlers get; runs and the state need the rest.
-local STOP_SHARE = 0.5
+local DAY_SECONDS = 86400
 
 ---What serves a site to the outside. It is loaded when a site first has its field in projector.site{…}.
 ---@class projector.Service
@@ -32,15 +32,6 @@ local SERVICES = {}
 
 local loading = waiting.lock()
 local is_tidying = false
-
----@param site projector.Site
----@return string
-local function summary(site)
-  local function count(list, noun) return ("%d %s%s"):format(#list, noun, #list == 1 and "" or "s") end
-  local timed = table.move(site.openings or {}, 1, #(site.openings or {}), 1, {})
-  table.move(site.schedules or {}, 1, #(site.schedules or {}), #timed + 1, timed)
-  return table.concat({ count(site.devices, "projector"), count(site.scenes, "scene"), count(timed, "schedule") }, ", ")
-end
 
 local function tidy_when_idle()
   if is_tidying or control.is_busy() or runs.active()[1] then return end
@@ -73,11 +64,11 @@ function M.reload()
   local task = tasks.start(loading.hold, { name = "the reload" }, loading, function()
     systemd.notify("RELOADING=1", ("MONOTONIC_USEC=%d"):format(math.floor(core.now() * 1e6)))
     local ok, result = pcall(take_up, live.site.path)
-    systemd.notify("READY=1", "STATUS=" .. summary(live.site))
-    log.write(ok and "reloaded: " .. summary(result) or "not reloaded, so the old site goes on: " .. tostring(result))
+    systemd.notify("READY=1", "STATUS=" .. live.site:summary())
+    log.write(ok and "reloaded: " .. result:summary() or "not reloaded, so the old site goes on: " .. tostring(result))
     if not ok then error(result, 0) end
     tidy_when_idle()
-    return summary(result)
+    return result:summary()
   end)
   return task:join()
 end
@@ -103,7 +94,9 @@ local function listen(directory)
     log.write(("cannot open the socket to the group %s: %s"):format(group, problem))
     listener, problem = control.listen(directory)
   end
-  if not listener then log.write(("no socket in %s: %s; commands cannot reach this daemon"):format(directory, problem)) end
+  if not listener then
+    log.write(("no socket in %s: %s; commands cannot reach this daemon"):format(directory, problem))
+  end
   return listener
 end
 
@@ -116,7 +109,7 @@ local function stop(listener)
     live.stop_schedule(true)
     for _, run in ipairs(runs.active()) do run.task:cancel(reason) end
     events.emit({ name = "stop" })
-    events.wait_for("stop", limits.clean_up * STOP_SHARE)
+    events.wait_for(live.site, "stop", limits.clean_up)
   end
   if listener then listener:close() end
   live.leave()
@@ -125,11 +118,23 @@ local function stop(listener)
   end
   records.close()
   tasks.cancel_all(reason, self)
-  tasks.drain(limits.clean_up * (1 - STOP_SHARE) / 2)
+  tasks.drain()
   state.close()
+  output.process.has_failed = nil -- Each was logged as it came.
 end
 
----Never returns: it is cancelled.
+local function wait_for_signal()
+  local signalled, has_come = waiting.condition(), false
+  for _, name in ipairs({ "INT", "TERM" }) do
+    core.watch_signal(name, function()
+      has_come = true
+      signalled:notify()
+    end)
+  end
+  -- The timer keeps the loop alive for a site that has nothing else to wait for.
+  while not has_come do signalled:wait(function() return has_come end, DAY_SECONDS) end
+end
+
 ---@param path string of the site
 ---@param directory string of its state
 function M.serve(path, directory)
@@ -152,10 +157,10 @@ function M.serve(path, directory)
   end, true)
   local site = tasks.start(take_up, { name = "the site" }, path):share()
   listener = listen(directory)
-  log.write(("serving %s: %s"):format(site.settings.name or path, summary(site)))
-  systemd.notify("READY=1", "STATUS=" .. summary(site))
+  log.write(("serving %s: %s"):format(site.settings.name or path, site:summary()))
+  systemd.notify("READY=1", "STATUS=" .. site:summary())
   events.emit({ name = "start" })
-  while true do core.wait() end
+  wait_for_signal()
 end
 
 return M

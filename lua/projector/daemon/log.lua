@@ -29,7 +29,9 @@ end
 local function describe(event)
   if event.name == "online" then return "online" end
   if event.name == "offline" then return "offline: " .. event.error.message end
-  if event.name == "fault" then return event.error and event.error.message or "fault: " .. values.format(event.value) end
+  if event.name == "fault" then
+    return event.error and event.error.message or "fault: " .. values.format(event.value)
+  end
   if event.name == "change" and not UNLOGGED[event.item] then
     return ("%s is %s (was %s)"):format(event.item, values.format(event.value), values.format(event.before))
   end
@@ -49,7 +51,9 @@ function M.install()
   process.progress = nil
   function process.log(line)
     local run, time = tasks.context().run, instant.format(core.wall())
-    if process.json then return process.err(json.encode({ time = time, message = line, run = run and run.id }) .. "\n") end
+    if process.json then
+      return process.err(json.encode({ time = time, message = line, run = run and run.id }) .. "\n")
+    end
     process.err((is_stamped and time .. " " or "") .. line .. "\n")
   end
   history.watch(note_run)

@@ -2,6 +2,7 @@
 
 local core = require("projector.core")
 local lines = require("projector.device.line")
+local models = require("projector.model")
 local open = require("projector.device.open")
 local poll = require("projector.device.poll")
 local ports = require("projector.port")
@@ -13,7 +14,9 @@ local M = {}
 ---@return boolean
 local function is_same(port, line)
   local own = line.port
-  if port.path and own.path then return (core.real_path(port.path) or port.path) == (core.real_path(own.path) or own.path) end
+  if port.path and own.path then
+    return (core.real_path(port.path) or port.path) == (core.real_path(own.path) or own.path)
+  end
   return port.host ~= nil and port.scheme == own.scheme
     and ports.join_address(port.host:lower(), port.number or line.protocol.port or 0) == line.address
 end
@@ -28,7 +31,7 @@ function M.match(site, name)
   local port = ports.parse(address or name)
   for _, device in ipairs(site.devices) do
     if is_same(port, device.line) then
-      local id = model and require("projector.model").match(model, site)
+      local id = model and models.match(model)
       -- With another model or other options it is opened as asked, and takes turns on the port.
       return (not model or id == device.model) and port.query == "" and { device } or nil
     end

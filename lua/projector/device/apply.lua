@@ -7,6 +7,7 @@ local names = require("projector.names")
 local power = require("projector.device.power")
 local read = require("projector.device.read")
 local requests = require("projector.device.requests")
+local sites = require("projector.site")
 local steps = require("projector.steps")
 local values = require("projector.device.values")
 local write = require("projector.device.write")
@@ -71,7 +72,7 @@ end
 ---@param value any
 ---@return table? step
 function M.step(device, item, value)
-  return steps.begin(("%s: %s %s"):format(device.name, item.name, values.format(value)))
+  return steps.begin(("%s: %s %s"):format(device.name, item.name, values.format(value)), device, item, value)
 end
 
 ---@param device projector.Device
@@ -105,6 +106,7 @@ end
 ---@param plan projector.Plan
 ---@param options projector.WriteOptions
 function M.run(device, plan, options)
+  if sites.spares(device) then return end
   if plan.power == "on" then switch(device, "on", options) end
   if plan[1] then device.line.lock:hold(write_all, device, plan, options) end
   if plan.power == "off" then switch(device, "off", options) end

@@ -90,6 +90,7 @@ end
 ---@param options? projector.WriteOptions
 function Device:set(name, given, options)
   prepare(self, "set")
+  if sites.spares(self) then return end
   options = check.options(options, WRITE_OPTIONS, "set")
   self:learn(name, "w", options.timeout)
   local item = lookup.item(self, name, "w")
@@ -106,6 +107,7 @@ end
 ---@param options? projector.WriteOptions
 function Device:apply(given, options)
   prepare(self, "apply")
+  if sites.spares(self) then return end
   local apply = require("projector.device.apply")
   options = check.options(options, WRITE_OPTIONS, "apply")
   if self.inquiry then require("projector.device.late").learn_for_all(self, given, options) end
@@ -116,6 +118,7 @@ end
 ---@param times? integer
 function Device:ir(name, times)
   prepare(self, "ir")
+  if sites.spares(self) then return end
   self:learn(name, "key")
   local key = lookup.key(self, name)
   times = lookup.blame(self, key, check.integer(0, PRESSES_AT_MOST), times or 1, "times")
@@ -126,6 +129,7 @@ end
 ---@param ... any its value, its password, and last any { confirm = true }
 function Device:action(name, ...)
   prepare(self, "action")
+  if sites.spares(self) then return end
   self:learn(name, "w")
   require("projector.device.remote").act(self, lookup.item(self, name, "action"), { ... })
 end
@@ -144,6 +148,7 @@ end
 ---@return any value
 function Device:wait(name, wanted, timeout)
   prepare(self, "wait")
+  if sites.spares(self) then return end
   timeout = timeout and check.duration(timeout, "the timeout")
   if self.inquiry then timeout = require("projector.device.late").await(self, name, timeout) end
   local item, holds = lookup.item(self, name, "r"), wanted
@@ -187,6 +192,7 @@ end
 ---@param options? projector.WriteOptions
 function Device:restore(snapshot, options)
   prepare(self, "restore")
+  if sites.spares(self) then return end
   self:learn("restore", "w")
   local apply = require("projector.device.apply")
   if type(snapshot) == "string" then
@@ -200,7 +206,7 @@ end
 ---Releases the link, and ends any polling. The next call opens it again.
 function Device:close()
   prepare(self, "close")
-  if self.line.poller and not self.line.is_served then self.line.poller:cancel() end
+  if self.line.poller and not self.line.owner then self.line.poller:cancel() end
   self.line:release()
 end
 

@@ -45,14 +45,16 @@ local MARGIN_FACTOR, MARGIN_SECONDS, NETWORK_MARGIN_SECONDS = 1.1, 0.3, 0.3
 local Line = {}
 Line.__index = Line
 
----@type table<string, projector.Line>
-local lines = {}
+---@type table<string, projector.Line> for as long as a device has it, or it is in use
+local lines = setmetatable({}, { __mode = "v" })
+---@type table<projector.Line, true> those that have a queue
+local used = {}
 ---@type table<string, projector.Socket>
-local sockets = {}
+local sockets = setmetatable({}, { __mode = "v" })
 local nameless_emulators = 0
 
 ---When set, every port is an emulator with these options, and tells when it changes.
----@type (fun(line: projector.Line): table)?
+---@type (fun(line: projector.Line, written: table): table)?
 M.stand_in = nil
 
 ---@return boolean whether the other end is the projector itself, over a network
@@ -79,6 +81,7 @@ function Line:make_queue()
     probes = commands.probes(self),
     trace = trace.for_line(self),
   })
+  used[self] = true
 end
 
 ---@private
@@ -111,6 +114,20 @@ function Line:release(seconds)
   if self.queue then self.queue:submit(nil, seconds or HAND_OVER_SECONDS) end
 end
 
+---Releases the link, and frees the queue unless it is wanted again meanwhile.
+function Line:discard()
+  self:release()
+  if not self.queue or not self.queue:free_if_unused() then return end
+  self.queue, used[self] = nil, nil
+  if self.socket.holder == self then self.socket.holder = nil end
+end
+
+---Forgets all that is known of the projector.
+function Line:forget()
+  self.known, self.known_at, self.power = {}, {}, { presses = 0, failed_starts = 0 }
+  self.is_online, self.trouble, self.offline_since = nil, nil, nil
+end
+
 ---Waits between two looks at the projector. A rehearsal looks again only when its emulator has changed.
 ---@param seconds number
 ---@param at_most? number for a rehearsal
@@ -120,10 +137,13 @@ function Line:pause(seconds, at_most)
   self.news:wait(function() return self.changes ~= seen end, at_most and math.max(seconds, at_most))
 end
 
+-- The loop holds on to a listener, and that to its emulator.
+local MemoryLink = { __gc = function(link) link.listener:close() end }
+
 ---@param line projector.Line
 ---@param given projector.DeviceOptions
 local function emulate(line, given)
-  local options = M.stand_in and M.stand_in(line) or given.emulator
+  local options = M.stand_in and M.stand_in(line, given.emulator) or given.emulator
   if M.stand_in then options.community = given.community end
   if M.stand_in then
     local on_event = options.on_event
@@ -139,7 +159,7 @@ local function emulate(line, given)
   local host = require("projector.emulator.host")
   local model = given.model and line.model or require("projector.model").find(STAND_IN_FOR_NO_MODEL)
   line.emulator = host.new(model, options)
-  line.link = { kind = "memory", listener = host.listen(line.emulator, line.protocol.name) }
+  line.link = setmetatable({ kind = "memory", listener = host.listen(line.emulator, line.protocol.name) }, MemoryLink)
 end
 
 ---@param port projector.Port
@@ -182,7 +202,7 @@ function M.get(model, protocol, port, options)
   if lines[key] then return lines[key] end
 
   line.name, line.engine, line.lock = options.name or port.text, protocol.open(options), waiting.lock()
-  line.known, line.known_at, line.power = {}, {}, { presses = 0, failed_starts = 0 }
+  line:forget()
   if M.stand_in or port.scheme == "emulator" then
     emulate(line, options)
   elseif core.is_virtual() then
@@ -192,15 +212,15 @@ function M.get(model, protocol, port, options)
   else
     line.link = { kind = "tcp", host = port.host, port = port.number or protocol.port }
   end
-  sockets[line.address] = sockets[line.address] or { lock = waiting.lock() }
-  lines[key], line.socket = line, sockets[line.address]
+  line.socket = sockets[line.address] or { lock = waiting.lock() }
+  lines[key], sockets[line.address] = line, line.socket
   return line
 end
 
 ---@return projector.Line[] those that have been used
 function M.in_use()
   local list = {}
-  for _, line in pairs(lines) do list[#list + 1] = line.queue and line or nil end
+  for line in pairs(used) do list[#list + 1] = line end
   table.sort(list, function(a, b) return a.address < b.address end)
   return list
 end

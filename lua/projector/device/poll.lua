@@ -16,6 +16,10 @@ local LAMP_HOURS_EVERY_SECONDS = 300
 local AFTER_DENIAL_SECONDS = 3600
 local ALWAYS = { "faults", "input", "preset", "picture_mute", "lamp_hours" }
 
+---Called as each round begins, for whoever would otherwise need a wake-up of its own.
+---@type fun()?
+M.on_round = nil
+
 ---@class projector.Line
 ---@field poller? projector.Task
 ---@field polled? projector.Device
@@ -61,6 +65,7 @@ end
 local function poll(line)
   while true do
     local device, began = line.polled, core.now()
+    if M.on_round then M.on_round() end
     local ok, failure = pcall(poll_once, device)
     if not ok and tostring(failure) ~= line.poll_error then output.log(tostring(failure)) end
     line.poll_error = not ok and tostring(failure) or nil

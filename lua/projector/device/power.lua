@@ -211,9 +211,11 @@ end
 ---@param wanted "on"|"off"
 ---@param options { wait?: boolean, timeout?: number }
 function M.set(device, wanted, options)
+  local context = tasks.context()
+  if context.on_power then context.on_power(device, wanted) end
   local wish, seconds = M.wish(device), options.timeout or device.options.timeout
   if not wish or wish.state ~= wanted then wish = begin(device, wanted) end
-  wish.seconds, wish.ask = math.max(wish.seconds, seconds or limits.power), tasks.context().ask or wish.ask
+  wish.seconds, wish.ask = math.max(wish.seconds, seconds or limits.power), context.ask or wish.ask
   if options.wait == false then return wish.task:keep() end
   await(wish, seconds)
 end

@@ -11,6 +11,17 @@ local M = {}
 ---@field trouble? projector.Error why it is offline
 ---@field offline_since? number by the wall clock
 
+---@alias projector.ValueListener fun(device: projector.Device, name: string, value: any, before: any)
+
+---@type projector.ValueListener[]
+local listeners = {}
+
+---For the engine's own services.
+---@param listener projector.ValueListener told of every value that is read, new or not; must not wait
+function M.listen(listener)
+  listeners[#listeners + 1] = listener
+end
+
 ---@param device projector.Device
 ---@param name string
 ---@param value any
@@ -18,17 +29,10 @@ function M.note(device, name, value)
   local line = device.line
   local before = line.known[name]
   line.known[name], line.known_at[name] = value, core.now()
-  if before == value then return end
-  if before == nil then
-    if M.on_first then M.on_first(device, name, value) end
-  elseif not (values.holds(before, value) and values.holds(value, before)) then
-    events.emit({ name = "change", device = device.name, item = name, value = value, before = before }, line)
-  end
+  for position = 1, #listeners do listeners[position](device, name, value, before) end
+  if before == value or before == nil or values.holds(before, value) and values.holds(value, before) then return end
+  events.emit({ name = "change", device = device.name, item = name, value = value, before = before }, line)
 end
-
----For the engine's own services, which show first values too.
----@type fun(device: projector.Device, name: string, value: any)?
-M.on_first = nil
 
 ---@param device projector.Device
 function M.note_contact(device)

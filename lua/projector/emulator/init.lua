@@ -173,6 +173,15 @@ function Emulator:press(key)
   self.unit:press(catalog.require(self.model.keys, key, "key").name, true)
 end
 
+---Without mains power it hears nothing. It comes back in standby.
+---@param is_present boolean
+function Emulator:set_mains(is_present)
+  self.unit.hung = not is_present
+  if is_present then return end
+  self.unit.power:cut()
+  self:disconnect()
+end
+
 ---An item's value in the present preset, as `get` returns it. A step action gives its net steps, a lock its mode.
 ---@param name string
 ---@return any

@@ -145,6 +145,13 @@ function Power:trip()
   if self.lit_at then self:enter(self.phases.cooling) end
 end
 
+---Stops dead, with no cooling.
+function Power:cut()
+  local standby = self.phases.cooling
+  while standby.next do standby = standby.next end
+  self:enter(standby)
+end
+
 ---@return number
 function Power:lamp_seconds()
   return self.burnt_seconds + (self.lit_at and self.clock.now() - self.lit_at or 0)

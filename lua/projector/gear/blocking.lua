@@ -2,6 +2,7 @@
 
 local check = require("projector.check")
 local errors = require("projector.errors")
+local tasks = require("projector.tasks")
 
 local M = {}
 
@@ -38,7 +39,12 @@ local function popen(command, mode)
   return require("projector.core.child").output_file(result.stdout, result.status, result.signal or 0)
 end
 
-local function exit()
+local end_script = os.exit
+
+local function exit(status)
+  -- A script that the daemon runs for the command line ends only itself.
+  local context = tasks.context()
+  if context.invocation and context.invocation.live_site and not context.run then return end_script(status) end
   errors.raise("not_applicable", "os.exit would stop every schedule; use return to end a scene, or error() to fail it")
 end
 

@@ -11,9 +11,9 @@ function M.watch(report)
   ---@type table<projector.Run, table<string, string>> what each run under way last wanted, by projector and item
   local wanted = {}
   runs.watch(function(run) wanted[run] = not run.finished and (wanted[run] or {}) or nil end)
-  steps.listen(function(run, _, write)
-    if not write or not wanted[run] then return end
-    local subject, value = ("%s's %s"):format(write.device.name, write.item.name), values.format(write.value)
+  steps.listen(function(run, device, item, given)
+    if not device or not wanted[run] then return end
+    local subject, value = ("%s's %s"):format(device.name, item.name), values.format(given)
     wanted[run][subject] = value
     if next(wanted, (next(wanted))) == nil then return end
     for _, other in ipairs(runs.active()) do

@@ -85,7 +85,8 @@ function Rehearsal:play(path, from, to, outages)
   local out, log = process.out, process.log
   process.log = function(line) self:add("log", line) end
   process.out = function(bytes) self:add("log", (bytes:gsub("\n$", ""))) end
-  local _ <close> = setmetatable({}, { __close = function() process.out, process.log, process.has_failed = out, log, nil end })
+  local _ <close> = setmetatable({}, { __close = function() process.out, process.log, process.has_failed = out, log,
+    nil end })
   table.sort(outages, function(a, b) return a.from < b.from end)
   report.from, report.to, report.outages = from, to, outages
 

@@ -38,9 +38,13 @@ end
 ---@return { args: table, is_scheduled?: boolean }[]
 local function trials_of(site, scene)
   local trials, is_bare = {}, false
-  for _, opening in ipairs(site.openings or {}) do is_bare = is_bare or opening.open == scene or opening.close == scene end
+  for _, opening in ipairs(site.openings or {}) do
+    is_bare = is_bare or opening.open == scene or opening.close == scene
+  end
   for _, schedule in ipairs(site.schedules or {}) do
-    if schedule.scene == scene and schedule.args then trials[#trials + 1] = { args = schedule.args, is_scheduled = true } end
+    if schedule.scene == scene and schedule.args then
+      trials[#trials + 1] = { args = schedule.args, is_scheduled = true }
+    end
     is_bare = is_bare or schedule.scene == scene and not schedule.args
   end
   if is_bare or not trials[1] then trials[#trials + 1] = { args = {}, is_scheduled = is_bare } end

@@ -23,8 +23,10 @@ h1, h3 { margin-bottom: 0; } h3 { font-size: 1rem; } small, .soft { color: var(-
 .chart { overflow-x: auto; } svg { width: 100%; min-width: 40rem; display: block; }
 svg text { font-size: 12px; fill: var(--soft); } .well { fill: var(--well); } .grid { stroke: var(--line); }
 .lamp { fill: var(--lamp); } .outage { fill: var(--bad); } .failed { color: var(--bad); }
-.key { display: inline-block; width: .8em; height: .8em; background: var(--lamp); } .key.outage { background: var(--bad); }
-td { padding: 0 1rem 0 0; vertical-align: top; font-size: .9rem; } td:first-child { white-space: nowrap; color: var(--soft); }
+.key { display: inline-block; width: .8em; height: .8em; background: var(--lamp); }
+.key.outage { background: var(--bad); }
+td { padding: 0 1rem 0 0; vertical-align: top; font-size: .9rem; }
+td:first-child { white-space: nowrap; color: var(--soft); }
 summary { cursor: pointer; font-weight: bold; margin: 1.5rem 0 .5rem; }
 ]]
 
@@ -58,7 +60,8 @@ local function draw_spans(chart, spans, class)
     local last, bottom = place_of(span.to)
     for day = math.max(first, chart.first), math.min(last, chart.first + chart.days - 1) do
       local from, to, width = day == first and top or 0, day == last and bottom or 1, chart.column - 2 * inset
-      parts[#parts + 1] = to > from and ("M%.2f %.1fh%.2fv%.1fh-%.2fz"):format(LEFT + (day - chart.first) * chart.column + inset,
+      parts[#parts + 1] = to > from and ("M%.2f %.1fh%.2fv%.1fh-%.2fz")
+        :format(LEFT + (day - chart.first) * chart.column + inset,
         TOP + from * HEIGHT, width, math.max((to - from) * HEIGHT, 1), width) or nil
     end
   end
@@ -71,7 +74,8 @@ local function draw_axes(chart)
   local parts = { ('<rect class="well" x="%d" y="%d" width="%d" height="%d"/>'):format(LEFT, TOP, WIDTH, HEIGHT) }
   for hour = 0, 24, 6 do
     local y = TOP + hour * HEIGHT // 24
-    parts[#parts + 1] = ('<path class="grid" d="M%d %dh%d"/><text x="0" y="%d">%02d:00</text>'):format(LEFT, y, WIDTH, y + 4, hour)
+    parts[#parts + 1] = ('<path class="grid" d="M%d %dh%d"/><text x="0" y="%d">%02d:00</text>')
+      :format(LEFT, y, WIDTH, y + 4, hour)
   end
   local by_month, every = chart.days > 100, math.ceil(chart.days / LABELS_AT_MOST)
   for offset = 0, chart.days - 1 do
@@ -80,7 +84,8 @@ local function draw_axes(chart)
     local is_marked = by_month and date.day == 1 and (date.month - 1) % math.ceil(every / 30) == 0
       or not by_month and offset % every == 0
     if is_marked and x < LEFT + WIDTH - 50 then
-      parts[#parts + 1] = ('<path class="grid" d="M%.1f %dv%d"/><text x="%.1f" y="%d">%s</text>'):format(x, TOP, HEIGHT + 4,
+      parts[#parts + 1] = ('<path class="grid" d="M%.1f %dv%d"/><text x="%.1f" y="%d">%s</text>')
+        :format(x, TOP, HEIGHT + 4,
         x + 3, TOP + HEIGHT + 16, os.date(by_month and "!%b %Y" or "!%a %d %b", noon))
     end
   end
@@ -95,7 +100,8 @@ local function draw_lamps(report)
   local chart, parts = { first = first, days = days, column = WIDTH / days }, {}
   local axes, outages = draw_axes(chart), draw_spans(chart, report.outages, "outage")
   for position, lamp in ipairs(report.lamps) do
-    local facts = ("%.1f lamp hours, %d start%s"):format(lamp.seconds / 3600, #lamp.spans, #lamp.spans == 1 and "" or "s")
+    local facts = ("%.1f lamp hours, %d start%s")
+      :format(lamp.seconds / 3600, #lamp.spans, #lamp.spans == 1 and "" or "s")
     parts[position] = ('<h3>%s <small>%s, %s</small></h3><div class="chart" tabindex="0">'
       .. '<svg role="img" aria-label="When %s is on" viewBox="0 0 %d %d">%s%s%s</svg></div>'):format(escape(lamp.name),
       escape(lamp.model), facts, escape(lamp.name), LEFT + WIDTH, TOP + HEIGHT + BOTTOM, axes,
@@ -114,7 +120,8 @@ local function list_timeline(report)
       os.date("%a %Y-%m-%d %H:%M:%S", entry.time), escape(entry.text))
   end
   return ("<details><summary>Timeline <small>%s</small></summary><table>\n%s\n</table></details>")
-    :format(total > #rows and ("the first %d of %d entries"):format(#rows, total) or total .. " entries", table.concat(rows, "\n"))
+    :format(total > #rows and ("the first %d of %d entries")
+      :format(#rows, total) or total .. " entries", table.concat(rows, "\n"))
 end
 
 ---@param report projector.Report
@@ -122,7 +129,8 @@ end
 function M.render(report)
   local warnings, name = {}, escape(report.name)
   for position, warning in ipairs(report.warnings) do
-    warnings[position] = ('<li%s>%s'):format(warning.kind == "failed" and ' class="failed"' or "", escape(printing.warning(warning)))
+    warnings[position] = ('<li%s>%s'):format(warning.kind == "failed" and ' class="failed"' or "",
+      escape(printing.warning(warning)))
   end
   return table.concat({
     '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">',

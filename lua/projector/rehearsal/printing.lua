@@ -33,7 +33,8 @@ function M.text(report)
   end
   lines[#lines + 1] = rows[2] and (lines[1] and "\n" or "") .. text.columns(rows) .. "\n"
   for _, warning in ipairs(report.warnings) do lines[#lines + 1] = "warning: " .. text.printable(M.warning(warning)) end
-  lines[#lines + 1] = ("From %s to %s: %s."):format(instant.format(report.from), instant.format(report.to), M.verdict(report))
+  lines[#lines + 1] = ("From %s to %s: %s.")
+    :format(instant.format(report.from), instant.format(report.to), M.verdict(report))
   return table.concat(lines, "\n")
 end
 

@@ -73,21 +73,20 @@ function Report:lamp(name, model)
 end
 
 ---@param lamp projector.Lamp
+local function put_out(lamp)
+  if not lamp.lit_at then return end
+  lamp.spans[#lamp.spans + 1] = { from = lamp.lit_at, to = core.wall() }
+  lamp.seconds, lamp.lit_at = lamp.seconds + core.wall() - lamp.lit_at, nil
+end
+
+---@param lamp projector.Lamp
 ---@param state projector.Power
 function Report:note_power(lamp, state)
   if state == lamp.state then return end
   lamp.state = state
   if state == "warming" then lamp.lit_at = core.wall() end
-  if state ~= "warming" and state ~= "on" then self:put_out(lamp) end
+  if state ~= "warming" and state ~= "on" then put_out(lamp) end
   self:add("power", ("%s is %s"):format(lamp.name, state))
-end
-
----@private
----@param lamp projector.Lamp
-function Report:put_out(lamp)
-  if not lamp.lit_at then return end
-  lamp.spans[#lamp.spans + 1] = { from = lamp.lit_at, to = core.wall() }
-  lamp.seconds, lamp.lit_at = lamp.seconds + core.wall() - lamp.lit_at, nil
 end
 
 ---@param entry projector.state.Run
@@ -130,7 +129,7 @@ end
 ---@param site projector.Site
 function Report:close(site)
   for _, lamp in ipairs(self.lamps) do
-    self:put_out(lamp)
+    put_out(lamp)
     for _, span in ipairs(lamp.spans) do self:look_for_nights(site, lamp, span) end
   end
   self.name = site.settings.name or site.path

@@ -66,7 +66,9 @@ function Scheduler:tick()
     self.absence = self.absence or "the clock jumped over it"
   end
   if now < EARLIEST_TRUE_TIME then
-    if not self.is_held then output.log(("the clock says %s; nothing is due until it is set"):format(instant.format(now))) end
+    if not self.is_held then
+      output.log(("the clock says %s; nothing is due until it is set"):format(instant.format(now)))
+    end
     self.is_held = true
     return
   end

@@ -8,6 +8,7 @@ local codec = require("projector.state.codec")
 local names = require("projector.names")
 local state = require("projector.state")
 local tasks = require("projector.tasks")
+local waiting = require("projector.waiting")
 
 local M = {}
 
@@ -41,17 +42,24 @@ end
 ---@param directory? string nil keeps no file
 function M.open(directory)
   held, unsure = {}, {}
-  if notes then notes:close() end
   local path = directory and directory .. "/unsynced"
   notes = path and (io.open(path, "r+b") or io.open(path, "w+b")) or nil
   local bytes = notes and notes:read(NOTE_BYTES_AT_MOST)
   local is_whole, noted = pcall(function() return codec.decode((("<s4"):unpack(bytes))) end)
   for key, record in pairs(is_whole and type(noted) == "table" and noted or {}) do
-    if type(key) == "string" and type(record) == "table" and (tonumber(record.version) or 0) > (M.get(key).version or 0) then
+    if type(key) == "string" and type(record) == "table"
+      and (tonumber(record.version) or 0) > (M.get(key).version or 0) then
       held[key], unsure[key] = record, record
       commit(key, record)
     end
   end
+end
+
+---Hands every record to the state, which can then be closed.
+function M.close()
+  waiting.sleep(0)
+  if notes then notes:close() end
+  notes = nil
 end
 
 ---The record itself, empty if there is none. Change it, and then `save` it.

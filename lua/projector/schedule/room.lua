@@ -172,7 +172,8 @@ function Room:begin(record)
     name = "the hours of " .. scene.name,
     background = true,
     on_end = function(task)
-      self:conclude(attempt, task.failure or attempt.run and attempt.run.status == "failed" and attempt.run.error or nil)
+      self:conclude(attempt, task.failure or attempt.run and attempt.run.status == "failed" and attempt.run.error
+        or nil)
     end,
   })
 end

@@ -103,7 +103,8 @@ function Series:start(schedule, time, now)
   if now - time > ON_TIME_SECONDS then trigger = ("%s, caught up from %s"):format(trigger, instant.format(time)) end
   local args = {}
   for name, value in pairs(schedule.args or {}) do args[name] = value end
-  local started, run, is_new = pcall(runs.start, schedule.scene, args, trigger, { ask = asks.new(FAULT_PATIENCE_SECONDS) })
+  local started, run, is_new = pcall(runs.start, schedule.scene, args, trigger,
+    { ask = asks.new(FAULT_PATIENCE_SECONDS) })
   if not started then return self:skip(schedule, time, run.message) end
   run.task:keep()
   if not is_new then return self:skip(schedule, time, ("its run %d was still under way"):format(run.id)) end

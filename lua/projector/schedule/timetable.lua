@@ -47,7 +47,9 @@ local function is_listed(list, run)
   for position = #list, 1, -1 do
     local other = list[position]
     if other.time < run.time then break end
-    if other.scene == run.scene and other.trigger == run.trigger and not run.args and not other.args then return true end
+    if other.scene == run.scene and other.trigger == run.trigger and not run.args and not other.args then
+      return true
+    end
   end
   return false
 end

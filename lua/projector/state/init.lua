@@ -23,7 +23,7 @@ local WAIT_SECONDS = 5
 
 local check_id = check.integer(1, math.maxinteger)
 
----Where the state opens when it is used without `open`.
+---Where the state opens when it is used without `open`; by default, where the command line says.
 ---@type string?
 M.directory = nil
 
@@ -83,6 +83,7 @@ end
 ---@return projector.state.Parts
 function M.parts()
   if not current then
+    M.directory = M.directory or require("projector.site_file").find_state()
     if not M.directory then
       errors.raise("not_applicable", "there is no state directory; name one with --state DIR, or a site with --site")
     end

@@ -7,6 +7,8 @@ return {
   details = "  projector action hc3800@/dev/ttyUSB0 horizontal_position up",
   options = { { name = "confirm", help = "allow an action that cannot be undone" } },
   at_least = 2,
+  is_served = true,
+  takes_device = true,
   run = function(invocation, name, ...)
     local words = { ... }
     words[#words + 1] = { confirm = invocation.options.confirm }

@@ -23,6 +23,7 @@ return {
   details = "  projector eval 'projector.open(\"cinema\"):get(\"lamp_hours\")'",
   at_least = 1,
   at_most = 1,
+  is_served = true,
   run = function(invocation, code)
     local globals = script.globals(invocation:script_site(invocation:locate("eval")))
     returned.show(invocation, compile(code, globals)())

@@ -22,6 +22,8 @@ return {
   details = "For a tag, each line starts with the projector's name and a tab.\n\n"
     .. "  projector get hw50es@/dev/ttyUSB0 power lamp_hours",
   at_least = 2,
+  is_served = true,
+  takes_device = true,
   run = function(invocation, name, ...)
     local wanted, lines, data = { ... }, {}, json.object({})
     local devices, is_tag = invocation:devices(name)

@@ -35,13 +35,16 @@ end
 ---@param name? string
 local function run(invocation, name)
   local history = require("projector.history")
-  local site = invocation:open_state()
-  local id = name and name:find("^%d+$") and not site:find("scene", name) and check.integer(1, 1 << 53)(name, "a run's id")
+  invocation:open_state()
+  -- The history must also be readable when the site's file is broken.
+  local has_site, site = pcall(invocation.site, invocation)
+  local scene = name and has_site and site:find("scene", name)
+  local id = name and name:find("^%d+$") and not scene and check.integer(1, 1 << 53)(name, "a run's id")
   if id then
-    local entry = history.find(id) or errors.raise("bad_value", ("there is no run %d; `projector history` lists them"):format(id))
+    local entry = history.find(id) or errors.raise("bad_value", ("there is no run %d; `projector history` lists them")
+      :format(id))
     return invocation:result(entry, describe_run(history, entry))
   end
-  local scene = name and site:find("scene", name)
   local entries = history.list({
     limit = check.integer(1, COUNT_AT_MOST)(invocation.options.count or DEFAULT_COUNT, "--count"),
     scene = scene and scene.name or name,

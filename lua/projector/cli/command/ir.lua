@@ -7,6 +7,8 @@ return {
   summary = "press remote keys; nothing confirms them",
   details = "  projector ir cinema menu down enter",
   at_least = 2,
+  is_served = true,
+  takes_device = true,
   run = function(invocation, name, ...)
     local keys = { ... }
     targets.act(invocation, name, function(device)

@@ -9,7 +9,8 @@ return {
   at_most = 0,
   is_served = true,
   run = function(invocation)
-    local seconds = check.period(invocation.options["for"] or require("projector.schedule.pause").DEFAULT_SECONDS, "--for")
+    local seconds = check.period(invocation.options["for"] or require("projector.schedule.pause").DEFAULT_SECONDS,
+      "--for")
     require("projector.cli.pausing").set(invocation, seconds)
   end,
 }

@@ -8,6 +8,9 @@ return {
   details = "The file is only read, never run. - is standard input.",
   at_least = 2,
   at_most = 2,
+  is_served = true,
+  takes_device = true,
+  file_argument = 2,
   run = function(invocation, name, path)
     local source = invocation:read(path)
     if path == "-" then path = "stdin" end

@@ -9,6 +9,8 @@ return {
     .. "  projector run scripts/movie_night.lua hw50es@/dev/ttyUSB0",
   at_least = 1,
   passes_options = true,
+  is_served = true,
+  file_argument = 1,
   run = function(invocation, path, ...)
     local source = invocation:read(path)
     local globals = script.globals(invocation:script_site(invocation:locate(path)))

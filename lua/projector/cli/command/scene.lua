@@ -29,6 +29,7 @@ return {
   summary = "run a scene of the site to its end, or list them",
   details = "The scene gets the pairs as its argument; numbers, true and false arrive as such.\n\n"
     .. '  projector scene "movie night" input=hdmi2',
+  is_served = true,
   run = function(invocation, name, ...)
     local site = invocation:named_site()
     if name then

@@ -29,6 +29,8 @@ return {
     { name = "no-wait", help = "end as soon as the power command is sent" },
   },
   at_least = 2,
+  is_served = true,
+  takes_device = true,
   run = function(invocation, name, ...)
     local wanted, count = pairs_of({ ... })
     local options = { wait = not invocation.options.no_wait }

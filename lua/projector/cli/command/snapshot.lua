@@ -9,6 +9,8 @@ return {
   details = "  projector snapshot cinema > calibration.lua",
   at_least = 1,
   at_most = 1,
+  is_served = true,
+  takes_device = true,
   run = function(invocation, name)
     local device = targets.one(invocation, name)
     local snapshot = device:snapshot()

@@ -36,6 +36,8 @@ return {
   usage = "[DEVICE]",
   summary = "power, input, faults and lamp hours, of one projector or the whole site",
   at_most = 1,
+  is_served = true,
+  takes_device = true,
   run = function(invocation, name)
     local devices, is_tag
     if name then
