@@ -146,11 +146,11 @@ local function emulate(line, given)
   local options = M.stand_in and M.stand_in(line, given.emulator) or given.emulator
   if M.stand_in then options.community = given.community end
   if M.stand_in then
-    local on_event = options.on_event
+    local on_event, state = options.on_event, nil
     line.news, line.changes = waiting.condition(), 0
     function options.on_event(event)
-      if event.kind == "power" or event.kind == "fault" then
-        line.changes = line.changes + 1
+      if event.kind == "fault" or event.kind == "power" and (event.state ~= state or not event.is_locked) then
+        line.changes, state = line.changes + 1, event.state or state
         line.news:notify()
       end
       if on_event then on_event(event) end

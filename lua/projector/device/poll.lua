@@ -64,6 +64,9 @@ end
 ---@param line projector.Line
 local function poll(line)
   while true do
+    -- In a rehearsal, a power change does all the looking that is needed.
+    local wish = line.news and line.power.wish
+    if wish then wish.task:wait() end
     local device, began = line.polled, core.now()
     if M.on_round then M.on_round() end
     local ok, failure = pcall(poll_once, device)

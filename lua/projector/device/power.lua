@@ -15,7 +15,7 @@ local waiting = require("projector.waiting")
 local M = {}
 
 local LOOK_EVERY_SECONDS = 0.25
-local REHEARSED_LOOK_SECONDS = 10
+local REHEARSED_LOOK_SECONDS = 90
 local WAKE_UP_SECONDS = 0.25
 local AFTER_REFUSAL_SECONDS = 2
 local OFF_PRESSES_AT_MOST = 3
@@ -48,6 +48,12 @@ local function raise_if_final(device, failure)
   if IS_FINAL[cause] or IS_FINAL_IF_NEVER_OPENED[cause] and device.line.queue:counts().opened == 0 then
     error(failure, 0)
   end
+end
+
+---@param device projector.Device
+local function pause(device)
+  local press = device.line.power.press
+  device.line:pause(LOOK_EVERY_SECONDS, press and press.until_time - core.now() or REHEARSED_LOOK_SECONDS)
 end
 
 ---@param wish projector.Wish
@@ -163,7 +169,7 @@ local function pursue(wish)
       pending and "starting to switch" or reading and reading.state or "no answer yet"))
     local presses = wish.presses
     if not pending then (wish.state == "on" and switch_on or switch_off)(wish, reading) end
-    if wish.presses == presses then device.line:pause(LOOK_EVERY_SECONDS, REHEARSED_LOOK_SECONDS) end
+    if wish.presses == presses then pause(device) end
   end
 end
 
@@ -252,7 +258,7 @@ function M.require_on(device, item, seconds, doubts)
         { device = device.name, item = item.name })
     end
     output.progress(("%s: warming"):format(device.name))
-    device.line:pause(LOOK_EVERY_SECONDS, REHEARSED_LOOK_SECONDS)
+    pause(device)
   end
 end
 

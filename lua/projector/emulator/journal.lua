@@ -12,6 +12,7 @@ local ENTRIES_AT_MOST = 2000
 ---@field text string one plain line; it never holds a password
 ---@field time number
 ---@field state? projector.emulator.State of "power"
+---@field is_locked? boolean of "power"
 ---@field item? string of "set", "lost" and "action"
 ---@field value? any of "set"
 ---@field key? string of "key"

@@ -321,7 +321,8 @@ local function power_hooks(unit)
         or -math.huge
     end
     local detail = phase.status ~= phase.state and "status " .. phase.status or phase.locked and "locked" or "ready"
-    unit.journal:tell("power", ("power %s (%s)"):format(phase.state, detail), { state = phase.state })
+    unit.journal:tell("power", ("power %s (%s)"):format(phase.state, detail),
+      { state = phase.state, is_locked = phase.locked })
   end
 
   return hooks

@@ -17,6 +17,9 @@ local waiting = require("projector.waiting")
 
 local M = {}
 
+-- A rehearsal makes much garbage beside a growing timeline, and has memory to spare.
+local COLLECTOR_PAUSE_PERCENT = 250
+
 ---@class projector.Rehearsal
 ---@field private report projector.Report
 ---@field private is_playing? boolean what happens counts
@@ -90,6 +93,7 @@ function Rehearsal:play(path, from, to, outages)
   table.sort(outages, function(a, b) return a.from < b.from end)
   report.from, report.to, report.outages = from, to, outages
 
+  collectgarbage("incremental", COLLECTOR_PAUSE_PERCENT)
   core.use_virtual_clock(from)
   local site = self:boot(path)
   for _, outage in ipairs(outages) do

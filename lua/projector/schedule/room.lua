@@ -31,13 +31,19 @@ local LOOK_AHEAD_SECONDS = 32 * 86400
 ---@field seen? "on"|"off"
 ---@field moved_in? integer the period in which somebody switched it against the room
 
+---@class projector.Attempt
+---@field period integer
+---@field scene projector.Scene
+---@field run? projector.Run
+---@field lost table<string, true> projectors that have lost power meanwhile, and are not on again
+
 ---@class projector.Room
 ---@field key string
 ---@field opening projector.OpeningHours
 ---@field due? number by the wall clock: its next change, or excepted opening
 ---@field retry_at? number by the monotonic clock
 ---@field private wake fun()
----@field private attempt? { period: integer, run?: projector.Run }
+---@field private attempt? projector.Attempt
 ---@field private failed_at? number
 ---@field private back_off? number
 ---@field private present table<string, true> the projectors that have answered since they, or we, were last away
@@ -107,7 +113,7 @@ local function is_all_faults(failure)
 end
 
 ---@private
----@param attempt table
+---@param attempt projector.Attempt
 ---@param failure? projector.Error
 function Room:conclude(attempt, failure)
   local record = records.get(self.key)
@@ -118,10 +124,11 @@ function Room:conclude(attempt, failure)
     self.back_off = math.min(self.back_off and 2 * self.back_off or FIRST_RETRY_SECONDS, LONGEST_RETRY_SECONDS)
     self.failed_at, self.retry_at = core.now(), core.now() + self.back_off
     output.log(("hours: trying %s again in %d s"):format(attempt.scene.name, self.back_off))
-  elseif not attempt.is_outdated then
+  elseif not next(attempt.lost) then
     record.is_done, self.back_off = true, nil
     records.save(self.key, true)
   end
+  if not next(attempt.lost) then self.cause = nil end
   self.wake()
 end
 
@@ -152,7 +159,7 @@ end
 ---@param record projector.RoomRecord
 function Room:begin(record)
   local scene, older = record.is_open and self.opening.open or self.opening.close, self.attempt
-  local attempt, context = { period = record.period, scene = scene }, self:context(record)
+  local attempt, context = { period = record.period, scene = scene, lost = {} }, self:context(record)
   local trigger = self.cause and "hours, " .. self.cause or record.was_tried and "hours, again" or "hours"
   self.attempt, self.retry_at, self.cause = attempt, nil, nil
   if not record.was_tried then
@@ -195,7 +202,7 @@ end
 ---@param name string
 function Room:reopen(name)
   local record = records.get(self.key)
-  if self.attempt then self.attempt.is_outdated = true end
+  if self.attempt then self.attempt.lost[name] = true end
   self.cause, self.retry_at = name .. " has lost power", nil
   if record.is_done then
     record.is_done = nil
@@ -210,6 +217,7 @@ end
 function Room:see(name, power, is_silent)
   local was_away = not self.present[name] or is_silent
   self.present[name] = true
+  if self.attempt and power == "on" then self.attempt.lost[name] = nil end
   local record, member, key = records.get(self.key), self:member(name)
   local seen = (power == "off" or power == "cooling") and "off" or (power == "on" or not record.is_open) and "on"
   if not member.is_member or not seen or seen == member.seen then return end
