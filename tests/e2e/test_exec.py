@@ -82,7 +82,8 @@ class ExecTest(ScriptedTest):
             spec.equal({ pipe:read("n", "l", "a") }, { 12, " one", "two\n" })
             spec.equal({ pipe:close() }, { nil, "exit", 1 })
             spec.contains(spec.fails("not_applicable", io.popen, "cat", "w"), "projector.exec")
-            spec.contains(spec.fails("not_applicable", os.exit, 3), "return")
+            projector.scene("exit", function() os.exit(3) end)
+            spec.contains(spec.fails("not_applicable", projector.run, "exit"), "return")
             for _, read in ipairs({ io.read, io.lines, io.stdin.read, io.input().lines }) do
               spec.contains(spec.fails("not_applicable", read), "projector.store")
             end

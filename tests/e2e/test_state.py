@@ -195,12 +195,14 @@ class StateTest(ScriptedTest):
               return store.get("a"), state.runs(), state.flush()
             end
             round() say("ready") io.read()
-            round() projector.sleep("7d")""", virtual=True)
+            round() projector.sleep("7d") say("idle") io.read()""", virtual=True)
         self.line(process)
         for path in (self.file, self.directory):
             os.utime(path, (1, 1))
-        self.finish(process)
+        print(file=process.stdin, flush=True)
+        self.line(process)
         self.assertEqual([path.stat().st_mtime for path in (self.file, self.directory)], [1, 1])
+        self.finish(process)
 
     def test_a_stuck_disk_holds_up_neither_the_loop_nor_a_cancel(self):
         process = self.start(OPEN + """
