@@ -16,6 +16,8 @@ enum {
     /* Sharing the loop reorders tasks, and a seed must replay. */
     VIRTUAL_SLICE_TICKS = 100,
     CALLBACK_TICKS = 8,
+    /* One long pause of the collector is no loop, so a late callback gets a little more. */
+    GRACE_TICKS = 2,
     LEAST_WATCHDOG_TICKS = 500,
     /* Past its limit the heap may grow by this factor, for clean-up and for everybody else. */
     HARD_LIMIT_FACTOR = 3,
@@ -164,6 +166,11 @@ static void on_hook(lua_State *L, lua_Debug *event) {
     budget_check(L);
     if (is_hog(account))
         strike_for_limit(L, account, true);
+    if (account->is_callback && !account->was_spared) {
+        account->was_spared = true;
+        slice_ticks = CALLBACK_TICKS - GRACE_TICKS;
+        return;
+    }
     if (is_spent(account))
         strike_for_limit(L, account, false);
     if (account->barriers == 0 && lua_isyieldable(L)) {

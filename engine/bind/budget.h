@@ -13,6 +13,7 @@ enum { ACCOUNT_NAME_SIZE = 96 };
 struct account {
     char name[ACCOUNT_NAME_SIZE]; /* For the watchdog's last words. */
     bool is_callback;
+    bool was_spared;        /* A callback that has overrun once. */
     unsigned ticks;         /* Since it last waited. */
     size_t excess_bytes;    /* Allocated while the heap was over its limit. */
     unsigned barriers;      /* Calls under way that a wait cannot pass through. */

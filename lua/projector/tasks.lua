@@ -12,6 +12,8 @@ local waiting = require("projector.waiting")
 local M = {}
 
 local UNJOINED_AT_MOST = 100
+-- Cancelling many more would hold the loop for seconds.
+local CHILDREN_AT_MOST = 20000
 
 ---What a task knows of who asked for it. Children inherit it.
 ---@class projector.Context
@@ -49,7 +51,7 @@ local UNJOINED_AT_MOST = 100
 local Task = {}
 Task.__index = Task
 
-local serial = 0
+local serial, live_children = 0, 0
 ---@type table<projector.Task, boolean> true if the process must stay for it
 local roots = {}
 local roots_changed = waiting.condition()
@@ -110,7 +112,7 @@ local function settle(task)
   task.ended:notify()
   if parent then
     if task.failure and not task.cancelled and not task.was_joined then tell_root(task) end
-    parent.children[task] = nil
+    parent.children[task], live_children = nil, live_children - 1
     if parent.has_returned then settle(parent) end
   else
     roots[task] = nil
@@ -177,7 +179,11 @@ function M.start(fn, options, ...)
     if task.cancelled then return finish(task, fn, false, task.cancelled) end
     finish(task, fn, core.catch_all(fn, shape, table.unpack(arguments, 1, arguments.n)))
   end, task, task.name)
-  if parent then parent.children[task] = true else roots[task] = not (options.background or options.is_main) end
+  if parent then
+    parent.children[task], live_children = true, live_children + 1
+  else
+    roots[task] = not (options.background or options.is_main)
+  end
   return task
 end
 
@@ -187,6 +193,9 @@ end
 function M.spawn(fn, ...)
   local parent = core.current()
   if not parent then errors.raise("bad_value", "a task cannot be started from a protocol or a finalizer") end
+  if live_children >= CHILDREN_AT_MOST then
+    errors.raise("limit", ("%d tasks are under way already; look for a loop that starts them"):format(live_children))
+  end
   return M.start(fn, { name = parent.name, context = parent.context, parent = parent }, ...)
 end
 

@@ -1,5 +1,6 @@
 -- Accidents are contained: endless loops, and memory without end.
 
+local core = require("projector.core")
 local rig = require("support.rig")
 local spec = require("support.spec")
 
@@ -80,6 +81,30 @@ rig.test("a task that computes for long shares the loop, and can be cancelled", 
   projector.sleep(0) -- By now it has had a slice.
   task:cancel()
   spec.fails("cancelled", task.join, task)
+end)
+
+rig.test("one long pause in a callback is no loop", function()
+  local text, has_ended = "x", false
+  local function pause() return text:find(".-y") end
+  repeat
+    text = text .. ("x"):rep(#text // 2 + 100)
+    local began = os.clock()
+    pause()
+  until os.clock() > began + 0.15
+  local _ <close> = core.after(0, function()
+    pause()
+    has_ended = true
+  end)
+  projector.sleep(1)
+  spec.truthy(has_ended)
+end)
+
+rig.test("a loop that starts tasks ends with limit, and leaves room for others", function()
+  projector.scene("breeder", function()
+    while true do projector.spawn(projector.sleep, 100) end
+  end)
+  spec.contains(spec.fails("limit", projector.run, "breeder"), "budgets_spec.lua:", "tasks are under way")
+  spec.equal(projector.parallel(function() return 1 end), 1)
 end)
 
 local HOGS = {

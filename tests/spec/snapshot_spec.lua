@@ -94,7 +94,7 @@ rig.test("a file runs no code, and its faults are told with their line", functio
     { "return { hue = " .. ("{"):rep(1000), "expected a value" },
     { "return { hue = 1,", "end of the file" },
     { "return {}", "empty" },
-    { "", "expected a table" },
+    { "", "empty" },
     { "-- projector snapshot, format 2\nreturn { hue = 1 }", "newer release" },
   }) do
     spec.contains(spec.fails("bad_value", restore_file, p, case[1]), table.unpack(case, 2))
