@@ -1,7 +1,6 @@
 -- The site that is running, under the daemon or in a rehearsal: its projectors are polled, its handlers hear, and its
 -- schedule is kept.
 
-local core = require("projector.core")
 local events = require("projector.events")
 local pause = require("projector.schedule.pause")
 local poll = require("projector.device.poll")
@@ -36,9 +35,12 @@ pause.watch(function()
   if scheduler then scheduler:wake() end
 end)
 
-function poll.on_round()
-  if scheduler and not core.is_virtual() and scheduler:jump() ~= 0 then scheduler:wake() end
+---Wakes the scheduler if the wall clock has jumped.
+function M.look_at_clock()
+  if scheduler and scheduler:jump() ~= 0 then scheduler:wake() end
 end
+
+poll.on_round = M.look_at_clock
 
 ---@param successor? projector.Site
 local function retire(successor)

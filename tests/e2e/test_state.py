@@ -199,7 +199,7 @@ class StateTest(ScriptedTest):
         self.line(process)
         for path in (self.file, self.directory):
             os.utime(path, (1, 1))
-        print(file=process.stdin, flush=True)
+        process.stdin.write(b"\n")
         self.line(process)
         self.assertEqual([path.stat().st_mtime for path in (self.file, self.directory)], [1, 1])
         self.finish(process)

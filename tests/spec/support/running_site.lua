@@ -1,0 +1,134 @@
+-- A site under the daemon's own scheduler, in virtual time, whose engine can be stopped and whose clock can be set.
+--
+-- The site finds `note(text)` among its globals, and its port "emulator" is a fresh projector for each test.
+
+local core = require("projector.core")
+local errors = require("projector.errors")
+local history = require("projector.history")
+local instant = require("projector.time.instant")
+local lines = require("projector.device.line")
+local live = require("projector.live")
+local output = require("projector.output")
+local records = require("projector.schedule.records")
+local runs = require("projector.runs")
+local site_file = require("projector.site_file")
+local state = require("projector.state")
+local tasks = require("projector.tasks")
+local waiting = require("projector.waiting")
+local zone = require("projector.time.zone")
+
+local M = {}
+
+local Site = {}
+Site.__index = Site
+
+local current
+local count = 0
+
+history.watch(function(entry) table.insert(current.entries, entry) end)
+output.process.log = function(line) table.insert(current.log, line) end
+output.on_failure = function() output.process.has_failed = nil end
+
+local function time_of(text)
+  return type(text) == "number" and text or instant.parse(text, core.wall())
+end
+
+function Site:load()
+  local path = os.tmpname()
+  local file = assert(io.open(path, "w"))
+  local source = self.source:gsub('"emulator(%??)', function(more)
+    return ('"emulator?seed=%d%s'):format(self.serial, more ~= "" and "&" or "")
+  end)
+  assert(file:write('local note = require("spec.note") ', source))
+  file:close()
+  package.loaded["spec.note"] = function(text)
+    table.insert(self.notes, os.date("!%m-%d %H:%M:%S ", core.wall()) .. text)
+  end
+  local task = tasks.start(site_file.load, { name = "the site" }, path)
+  task:wait()
+  os.remove(path)
+  local site = task:join()
+  live.enter(site)
+  for _, device in ipairs(site.devices) do self[device.name] = device.emulator end
+  self.site = site
+end
+
+function Site:boot()
+  records.open(self.directory)
+  self:load()
+  return self
+end
+
+function Site:reload(source)
+  self.source = source or self.source
+  self:load()
+end
+
+---As SIGKILL does, or with `is_orderly` as SIGTERM does.
+function Site:halt(is_orderly)
+  live.stop_schedule(is_orderly)
+  live.leave()
+  records.close()
+  tasks.cancel_all(errors.new("cancelled", "halted"), core.current())
+  tasks.drain()
+  for _, line in ipairs(lines.in_use()) do
+    line:release()
+    line:forget()
+  end
+end
+
+function Site.run_until(_, time)
+  waiting.sleep(time_of(time) - core.wall())
+end
+
+function Site:restart_at(time, is_orderly)
+  self:halt(is_orderly)
+  self:run_until(time)
+  self:boot()
+end
+
+---A real scheduler sees the jump within a poll; this one is told.
+function Site.set_clock(_, time)
+  core.use_virtual_clock(time_of(time))
+  live.look_at_clock()
+end
+
+function Site:start(name)
+  local run = runs.start(self.site:find("scene", name), nil, "a person", { ask = require("projector.ask").new() })
+  run.task:keep()
+  return run
+end
+
+---"scene: reason" for each run that did not start.
+function Site:skipped()
+  local list = {}
+  for _, entry in ipairs(self.entries) do list[#list + 1] = entry.reason and entry.scene .. ": " .. entry.reason end
+  return list
+end
+
+function Site:count(scene, status)
+  local found = 0
+  for _, entry in ipairs(self.entries) do
+    found = found + (entry.scene == scene and entry.status == status and 1 or 0)
+  end
+  return found
+end
+
+function Site:__close()
+  if live.site then self:halt() end
+  for _, line in ipairs(lines.in_use()) do line:discard() end
+end
+
+---@param time string|number in UTC, unless it has an offset
+function M.at(time, source, directory)
+  count = count + 1
+  zone.use("UTC")
+  core.use_virtual_clock(time_of(time))
+  state.open(nil)
+  source = source:find("timezone") and source or 'projector.site{ timezone = "UTC" } ' .. source
+  current = setmetatable({ source = source, serial = count, notes = {}, entries = {}, log = {}, directory = directory },
+    Site)
+  return current:boot()
+end
+
+return M
