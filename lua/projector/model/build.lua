@@ -39,7 +39,7 @@ local M = {}
 ---@field item table<string, projector.Item> by folded name or alias
 ---@field key table<string, projector.Choice> by folded name or alias
 ---@field edition? integer of a site's model: another table with the same id has another
----@field source table the table as written, with all that it inherits
+---@field source? table of a site's model: the table as written, with all that it inherits
 
 local name_list = check.list_of(check.name)
 

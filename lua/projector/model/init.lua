@@ -1,6 +1,5 @@
 -- The models that the engine knows: built in, or declared by a site. A built-in one is read when first asked for.
 
-local build = require("projector.model.build")
 local core = require("projector.core")
 local errors = require("projector.errors")
 local names = require("projector.names")
@@ -10,7 +9,7 @@ local M = {}
 
 ---@type table<string, table> by id: each built-in table as written, with all that it inherits
 local sources = {}
----@type table<string, projector.Model>
+---@type table<string, projector.Model|false>
 local built = {}
 
 ---Whether `typed` is `id` or its end, from a hyphen on.
@@ -43,6 +42,7 @@ end
 ---@return table
 local function source_of(id)
   local function declare(own)
+    local build = require("projector.model.build")
     sources[id] = build.inherit(own, own.extends and source_of(assert(pick(own.extends, core.built_in_models()))))
   end
   if not sources[id] then core.load_model(id, { projector = { model = declare } })() end
@@ -125,17 +125,23 @@ function M.parent_of(declared)
   return parent and parent:complete().source or source_of(id)
 end
 
+---Runs while the program is compiled; its result is the module projector.model.built.ID.
+---@param id string
+---@return projector.Model|false model false if it is abstract
+function M.build_built_in(id)
+  return not source_of(id).abstract and require("projector.model.build").build(sources[id])
+end
+
 ---@param typed any an id, or its end
 ---@return projector.Model
 function M.find(typed)
   local id, declared = look_up(typed)
   if not id then raise_unknown(typed) end
-  if (declared and declared:complete().source or source_of(id)).abstract then
+  if not declared then built[id] = built[id] or require("projector.model.built." .. id) end
+  if declared and declared:complete().source.abstract or not declared and not built[id] then
     errors.raise("unknown_model", ("the model %s is only there to be extended; see `projector models`"):format(id))
   end
-  if declared then return declared.model end
-  built[id] = built[id] or build.build(sources[id])
-  return built[id]
+  return declared and declared.model or built[id]
 end
 
 return M
