@@ -303,8 +303,11 @@ function M.build(source)
   M.within("power", link_power, model)
   model.probes = model.probes or { model.power.status }
   for position, name in ipairs(model.probes) do
-    model.probes[position] = M.within("probes", resolve, model.item, name, "item").name
+    local item = M.within("probes", resolve, model.item, name, "item")
+    if item.access == "w" then M.within("probes", errors.raise, "bad_value", item.name .. " cannot be read") end
+    model.probes[position] = item.name
   end
+  if not model.probes[1] then M.within("probes", errors.raise, "bad_value", "name at least one item") end
   return model
 end
 

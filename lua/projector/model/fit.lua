@@ -39,6 +39,7 @@ local function check_binary(item)
     if not math.type(choice.wire) or choice.wire >= span then
       refuse("%s must be a number from 0 to 0x%X, not %s", choice.name, span - 1, show(choice.wire))
     end
+    if item.kind == "flags" and choice.wire == 0 then refuse("the flag %s needs a bit, such as 0x01", choice.name) end
   end
   local lowest = item.range and item.range[1] < 0 and -span // 2 or 0
   if item.range and (item.range[1] < lowest or item.range[2] >= lowest + span) then

@@ -173,6 +173,7 @@ function M.build(spelling, row)
   if ACCESS[item.kind] and (item.access or ACCESS[item.kind]) ~= ACCESS[item.kind] then
     errors.raise("bad_value", ('the kind %s has access "%s"'):format(item.kind, ACCESS[item.kind]))
   end
+  if item.faults and item.kind ~= "flags" then errors.raise("bad_value", "faults needs flags") end
   item.choices, item.values, item.flags = item.values or item.flags, nil, nil
   item.access = item.access or ACCESS[item.kind] or "rw"
   item.group = item.group or item.access == "r" and "status" or "picture"
