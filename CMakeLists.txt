@@ -40,10 +40,11 @@ target_link_libraries(embed PRIVATE PkgConfig::LUA)
 file(GLOB_RECURSE compiled_files CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}
   lua/projector/*.lua models/*.lua)
 file(GLOB model_files CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} models/*.lua)
+file(GLOB text_files CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} lua/meta/*.lua lua/templates/*)
 add_custom_command(OUTPUT built_in_files.c
   COMMAND embed ${PROJECT_BINARY_DIR}/built_in_files.c --compile ${compiled_files}
-    --build ${model_files}
-  DEPENDS embed tools/build_model.lua ${compiled_files}
+    --build ${model_files} --text ${text_files}
+  DEPENDS embed tools/build_model.lua ${compiled_files} ${text_files}
   WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
   COMMENT "Compiling the Lua library and the models")
 

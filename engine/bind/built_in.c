@@ -41,8 +41,7 @@ void built_in_install(lua_State *L) {
     lua_pop(L, 2);
 }
 
-static int built_in_models(lua_State *L) {
-    struct bytes folder = bytes_of_text("models/");
+static int push_names(lua_State *L, struct bytes folder) {
     lua_Integer count = 0;
     lua_newtable(L);
     for (const struct built_in_file *file = built_in_files; file->path; file++) {
@@ -54,6 +53,14 @@ static int built_in_models(lua_State *L) {
         }
     }
     return 1;
+}
+
+static int built_in_names(lua_State *L) {
+    return push_names(L, check_bytes(L, 1));
+}
+
+static int built_in_models(lua_State *L) {
+    return push_names(L, bytes_of_text("models/"));
 }
 
 static int load_model(lua_State *L) {
@@ -77,6 +84,7 @@ static int built_in_text(lua_State *L) {
 
 const luaL_Reg built_in_functions[] = {
     {"built_in_models", built_in_models},
+    {"built_in_names", built_in_names},
     {"load_model", load_model},
     {"built_in_text", built_in_text},
     {NULL, NULL},

@@ -11,7 +11,7 @@
 
 ---Text in it is valid UTF-8, but comes from the network and may hold control characters.
 ---@class projector.Found
----@field options projector.DeviceOptions what `projector.open` takes to open it
+---@field options projector.OpenOptions what `projector.open` takes to open it
 ---@field name string made from its location or its kind, and unique in this search and the site
 ---@field port string
 ---@field model? string nil for a Sony that is to be asked for its name

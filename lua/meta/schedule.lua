@@ -1,0 +1,35 @@
+---@meta
+-- Schedules, opening hours and sequences. This file is never run.
+-- luacheck: no unused
+
+---@class projector.ScheduleOptions
+---@field at string|string[] such as "Fri 20:00", "weekdays 8:45am", "45 8 * * 1-5" or "Sat sunset-30m"
+---@field scene string
+---@field args? table for the scene
+---@field catch_up? projector.Duration for how long a missed run is still made; one minute by default
+---@field except? string|string[] dates, ranges such as "2026-12-24..2026-12-26", and iCalendar files
+
+---Runs a scene at set times. It has effect in a site file, under `projector serve`.
+---@param options projector.ScheduleOptions
+function projector.schedule(options) end
+
+---@class projector.HoursOptions
+---@field days? string|string[] such as "Tue..Sun"; every day by default
+---@field from string such as "09:45"
+---@field to string it may lie past midnight
+---@field open string a scene
+---@field close string a scene
+---@field except? string|string[] dates, ranges and iCalendar files
+
+---States when a room is open. After a power cut the engine runs whichever of the two scenes is due.
+---@param options projector.HoursOptions
+function projector.hours(options) end
+
+---@class projector.SequenceOptions
+---@field [integer] projector.Target|projector.Target[]|{ on?: fun(), off?: fun() } a list goes together
+---@field gap? projector.Duration between two steps
+
+---Defines the scenes "NAME on" and, in reverse order, "NAME off".
+---@param name string
+---@param steps projector.SequenceOptions
+function projector.sequence(name, steps) end
