@@ -7,6 +7,7 @@
 
 #include "bind/built_in.h"
 #include "bind/modules.h"
+#include "console/modes.h"
 
 #define TICK_NS (10 * MILLISECOND_NS)
 #define TICK_SIGNAL SIGVTALRM
@@ -75,6 +76,7 @@ static void on_tick(int signal_number) {
     if (slice_is_over(account))
         arm(running, 1);
     if (++unheard_ticks > LEAST_WATCHDOG_TICKS && (unsigned)unheard_ticks > limits.compute_ticks) {
+        modes_restore();
         say("projector: watchdog: ");
         say(account->name);
         say(" is stuck where it cannot be stopped, such as in a slow string pattern; exiting\n");

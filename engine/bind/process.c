@@ -7,7 +7,8 @@
 
 static const char *const signal_names[] = {"INT", "TERM", "HUP", "PIPE", NULL};
 static const int signal_numbers[] = {SIGINT, SIGTERM, SIGHUP, SIGPIPE};
-static uv_signal_t watchers[COUNT_OF(signal_numbers)];
+/* Two for each signal, because libuv never forgets that a watcher has been a one-shot. */
+static uv_signal_t watchers[2 * COUNT_OF(signal_numbers)];
 
 static int call_handler(lua_State *L) {
     push_pinned(L, lua_touserdata(L, 1));
@@ -32,23 +33,27 @@ static int watch_signal(lua_State *L) {
     int index = luaL_checkoption(L, 1, NULL, signal_names);
     luaL_checktype(L, 2, LUA_TFUNCTION);
     bool repeats = lua_toboolean(L, 3);
-    uv_signal_t *watcher = &watchers[index];
+    uv_signal_t *watcher = &watchers[2 * index + repeats], *other = &watchers[2 * index + !repeats];
     int number = signal_numbers[index];
     struct sigaction before;
     sigaction(number, NULL, &before);
     if (number == SIGHUP && before.sa_handler == SIG_IGN && !repeats) /* Under nohup. */
         return 0;
-    lua_settop(L, 2);
+    bool replaces_other = other->loop && uv_is_active((uv_handle_t *)other);
+    push_pinned(L, replaces_other ? other : watcher); /* The handler that this one replaces. */
+    if (replaces_other)
+        uv_signal_stop(other);
+    lua_pushvalue(L, 2);
     lua_rawsetp(L, LUA_REGISTRYINDEX, watcher);
     int error = watcher->loop ? uv_signal_stop(watcher) : uv_signal_init(&runtime.loop.uv, watcher);
     if (!error)
         error = (repeats ? uv_signal_start : uv_signal_start_oneshot)(watcher, on_signal, number);
     if (error)
         return luaL_error(L, "cannot watch for signals: %s", uv_strerror(error));
-    if (!repeats)
+    if (!repeats || number == SIGINT)
         interrupt_system_calls(number);
     uv_unref((uv_handle_t *)watcher);
-    return 0;
+    return 1;
 }
 
 void process_close_signals(void) {

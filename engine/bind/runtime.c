@@ -59,6 +59,7 @@ static const luaL_Reg native_modules[] = {
     {"projector.core", open_core},
     {"projector.core.calendar", luaopen_projector_core_calendar},
     {"projector.core.child", open_child},
+    {"projector.core.console", open_console},
     {"projector.core.database", open_database},
     {"projector.core.datagram", open_datagram},
     {"projector.core.json", open_json},

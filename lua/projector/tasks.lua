@@ -33,6 +33,7 @@ local CHILDREN_AT_MOST = 20000
 ---@field has_ended? boolean
 ---@field failure? projector.Error
 ---@field cancelled? projector.Error
+---@field on_unjoined? fun(task: projector.Task) tells a root at once of a failure that nobody has joined; must not wait
 ---@field package serial integer
 ---@field package parent? projector.Task
 ---@field package children table<projector.Task, true>
@@ -92,6 +93,7 @@ local function tell_root(task)
   end
   if #unjoined < UNJOINED_AT_MOST then unjoined[#unjoined + 1] = task end
   root.unjoined = unjoined
+  if root.on_unjoined then root.on_unjoined(task) end
 end
 
 ---Ends a task whose own code is over, if its children allow.
@@ -254,6 +256,14 @@ function Task:join()
   end
   if self.failure then errors.raise_copy(self.thrown == nil and self.failure or self.thrown) end
   return table.unpack(self.results, 1, self.results.n)
+end
+
+---Takes on reporting its failure, which then does not fail its root.
+---@return boolean false if somebody else has
+function Task:claim_failure()
+  local is_free = not self.was_joined
+  self.was_joined = true
+  return is_free
 end
 
 local Share = {}

@@ -29,7 +29,7 @@ local M = {}
 
 M.NAMES = {
   "get", "set", "ir", "action", "status", "snapshot", "restore",
-  "run", "eval", "scene",
+  "init", "run", "eval", "repl", "scene",
   "models", "ports", "discover", "emulate",
   "check", "next", "rehearse",
   "serve", "reload", "history", "cancel", "pause", "resume",

@@ -47,7 +47,7 @@ local function prepare_output(options)
       return not is_in_background and now or nil
     end)
   end
-  if options.trace then require("projector.trace").start(output.process.err) end
+  if options.trace then require("projector.trace").start(function(bytes) output.process.err(bytes) end) end
 end
 
 ---A result that was lost on its way out, as on a full disk, is a failure.

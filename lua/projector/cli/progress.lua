@@ -18,6 +18,7 @@ local NO_WRAP, WRAP = "\27[?7l", "\27[?7h"
 ---@field private began number
 ---@field private is_shown? boolean
 ---@field package is_mid_line? boolean a script has begun a line, which drawing would wipe out
+---@field private is_held? boolean
 ---@field private timer? projector.core.Timer
 local Progress = {}
 Progress.__index = Progress
@@ -27,11 +28,18 @@ function Progress:erase()
   self.is_shown = false
 end
 
+---Keeps it off the screen, which a prompt needs.
+---@param is_held boolean
+function Progress:hold(is_held)
+  self:erase()
+  self.is_held = is_held
+end
+
 ---@private
 ---@param seconds number
 function Progress:draw_after(seconds)
   self.timer = core.after(seconds, function()
-    local width = not self.is_mid_line and self.measure()
+    local width = not self.is_mid_line and not self.is_held and self.measure() or nil
     if width then
       local line = text.printable(("%3d s  %s"):format((core.now() - self.began) // 1, self.doing))
       self.write(ERASE .. NO_WRAP .. line:sub(1, (utf8.offset(line, width) or #line + 1) - 1) .. WRAP)

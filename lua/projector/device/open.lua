@@ -70,6 +70,7 @@ local OPTIONS = {
   timeout = check.period,
   reply_timeout = check.period,
 }
+M.OPTIONS = OPTIONS
 
 -- What may ride on the port of an emulator besides, and the emulator's own name for it.
 local EMULATOR_OPTIONS = { speed = "speed", seed = "seed", power = "power", fault = "faults" }

@@ -1,0 +1,10 @@
+---@type projector.Command
+return {
+  usage = "",
+  summary = "a Lua prompt, with history and completion",
+  details = "The site's projectors and tags are there by name, and Tab completes items, values, keys and scenes.\n"
+    .. "Ctrl-C cancels a line, and Ctrl-D ends.\n\n"
+    .. '  > cinema:set("input", "hdmi1")\n  > cinema:status()',
+  at_most = 0,
+  run = function(invocation) require("projector.repl").run(invocation) end,
+}
