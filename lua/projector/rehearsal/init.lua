@@ -17,9 +17,6 @@ local waiting = require("projector.waiting")
 
 local M = {}
 
--- A rehearsal makes much garbage beside a growing timeline, and has memory to spare.
-local COLLECTOR_PAUSE_PERCENT = 250
-
 ---@class projector.Rehearsal
 ---@field private report projector.Report
 ---@field private is_playing? boolean what happens counts
@@ -85,15 +82,18 @@ end
 ---@return projector.Report
 function Rehearsal:play(path, from, to, outages)
   local report, process = self.report, output.process
-  local out, log = process.out, process.log
-  process.log = function(line) self:add("log", line) end
+  local out, log, json = process.out, process.log, process.json
+  local _ <close> = setmetatable({}, {
+    __close = function() process.out, process.log, process.json, process.has_failed = out, log, json, nil end,
+  })
+  -- What the site prints and logs goes into the timeline.
+  process.json, process.log = false, function(line) self:add("log", line) end
   process.out = function(bytes) self:add("log", (bytes:gsub("\n$", ""))) end
-  local _ <close> = setmetatable({}, { __close = function() process.out, process.log, process.has_failed = out, log,
-    nil end })
   table.sort(outages, function(a, b) return a.from < b.from end)
   report.from, report.to, report.outages = from, to, outages
 
-  collectgarbage("incremental", COLLECTOR_PAUSE_PERCENT)
+  -- This mode is faster for much garbage beside a growing timeline, and its longer pauses harm nothing here.
+  collectgarbage("generational")
   core.use_virtual_clock(from)
   local site = self:boot(path)
   for _, outage in ipairs(outages) do

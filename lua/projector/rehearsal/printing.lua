@@ -49,7 +49,7 @@ function M.data(report)
     data.timeline[position] = { time = instant.format(entry.time), kind = entry.kind, text = entry.text }
   end
   for position, lamp in ipairs(report.lamps) do
-    data.projectors[position] = { name = lamp.name, lamp_hours = lamp.seconds // 36 / 100, starts = #lamp.spans }
+    data.projectors[position] = { name = lamp.name, lamp_hours = (lamp.seconds + 18) // 36 / 100, starts = #lamp.spans }
   end
   for position, warning in ipairs(report.warnings) do
     data.warnings[position] =
