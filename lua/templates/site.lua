@@ -29,3 +29,9 @@ end)
 
 -- A scene may be plain data too: values for each projector or tag, set side by side.
 projector.scene("all off", { all = { power = "off" } })
+
+-- The schedule, which `projector serve` keeps. `projector next` lists what is coming, and `projector rehearse` plays a
+-- week of it in a moment.
+
+projector.schedule{ at = "Fri 20:00", scene = "movie night" }
+projector.schedule{ at = "daily 01:00", scene = "all off", catch_up = "4h" }

@@ -65,7 +65,7 @@ function Site:reload(source)
 end
 
 ---As SIGKILL does, or with `is_orderly` as SIGTERM does.
-function Site:halt(is_orderly)
+function Site.halt(_, is_orderly)
   live.stop_schedule(is_orderly)
   live.leave()
   records.close()
