@@ -1,5 +1,6 @@
 -- Where a task's words go: to whoever asked for it, or else to this process's own output.
 
+local core = require("projector.core")
 local secrets = require("projector.secrets")
 local tasks = require("projector.tasks")
 local text = require("projector.text")
@@ -18,7 +19,7 @@ local M = {}
 ---@field loss? string why something could not be written to `out`
 ---@field on_broken_pipe? fun() nobody reads `out` any more
 
-local EPIPE = 32
+local EPIPE, STANDARD_ERROR = 32, 2
 local stdout, stderr = io.stdout, io.stderr
 
 ---@param ok any
@@ -38,6 +39,12 @@ M.process = {
   end,
   err = function(bytes) stderr:write(bytes) end,
 }
+
+---@return integer? nil unless standard error is a terminal on which this process may draw just now
+function M.terminal_width()
+  local width, is_in_background = core.terminal_width(STANDARD_ERROR)
+  return not is_in_background and os.getenv("TERM") ~= "dumb" and width or nil
+end
 
 ---@param context? projector.Context the running task's, by default
 ---@return projector.Output

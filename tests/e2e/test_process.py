@@ -135,6 +135,20 @@ class Streams(support.TestCase):
             process = self.projector("eval", code, stdout=full, status=1)
         self.assertRegex(process.stderr, r"\Aon\n")
 
+    def test_the_same_through_a_daemon(self):
+        self.site("""
+            projector.scene("short", function() print("result") end)
+            projector.scene("endless", function() while true do print("line") projector.sleep(0.01) end end)
+            """)
+        daemon = self.start("serve")
+        support.wait_until(lambda: self.projector("reload", status=None).status == 0, lambda: str(daemon))
+        with open("/dev/full", "w") as full:
+            self.assert_fails(["scene", "short"], 1, "cannot write to standard output", stdout=full)
+        reader, writer = os.pipe()
+        os.close(reader)
+        self.addCleanup(os.close, writer)
+        self.assertEqual(self.projector("scene", "endless", stdout=writer, status=-signal.SIGPIPE).stderr, "")
+
     def test_closed_streams(self):
         device = self.emulator("hw50es", "--power", "on").device
         for words, status in ((["set", device, "contrast", "7"], 0), (["get", device, "contrast"], 1)):

@@ -14,7 +14,6 @@ local M = {}
 
 -- Ctrl-C waits no longer than this for an answer that is on its way.
 local LAST_EXCHANGE_SECONDS = 0.5
-local STANDARD_ERROR = 2
 
 ---@type string?
 local signal
@@ -39,14 +38,8 @@ local function prepare_output(options)
   output.process.json, output.process.traces = options.json, options.trace
   if options.json then io.stdout = io.stderr end -- luacheck: ignore 122
   if options.virtual_time then core.use_virtual_clock() end
-  local width = not options.trace and not options.virtual_time and os.getenv("TERM") ~= "dumb"
-    and core.terminal_width(STANDARD_ERROR)
-  if width then
-    require("projector.cli.progress").attach(output.process, width, function()
-      local now, is_in_background = core.terminal_width(STANDARD_ERROR)
-      return not is_in_background and now or nil
-    end)
-  end
+  local width = not options.trace and not options.virtual_time and output.terminal_width()
+  if width then require("projector.cli.progress").attach(output.process, width, output.terminal_width) end
   if options.trace then require("projector.trace").start(function(bytes) output.process.err(bytes) end) end
 end
 
@@ -80,9 +73,11 @@ local function main(words)
   follow_help(parsed)
   site_file.chosen = parsed.options
   local directory = parsed.command.is_served and not parsed.options.virtual_time and site_file.find_state()
+  -- While the daemon does the work, the end of this process is all that it takes to cancel that.
+  function output.process.on_broken_pipe() core.stop(invocations.FAILED, "PIPE") end
   local served = directory and may_have_daemon(directory)
     and require("projector.cli.remote").forward(directory, parsed, words)
-  if served then return served end
+  if served then return check_written(served) end
   parsed.options.virtual_time = parsed.options.virtual_time or parsed.command.is_rehearsed
   prepare_output(parsed.options)
   local invocation = invocations.start(parsed, output.process)

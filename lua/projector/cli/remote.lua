@@ -10,7 +10,6 @@ local wire = require("projector.daemon.wire")
 local M = {}
 
 local FRAME_BYTES_AT_MOST = 17 << 20
-local STANDARD_ERROR = 2
 
 ---@param parsed projector.Arguments
 ---@param words string[]
@@ -22,7 +21,7 @@ local function request_of(parsed, words)
   local path = parsed.words[parsed.command.file_argument]
   parsed.file = path and text.read(path)
   frames[#frames + 1] = parsed.file and wire.frame("f", parsed.file)
-  local width = not parsed.options.trace and core.terminal_width(STANDARD_ERROR)
+  local width = not parsed.options.trace and output.terminal_width()
   frames[#frames + 1] = width and wire.frame("t", width) or nil
   return table.concat(frames) .. wire.frame("g", wire.VERSION)
 end
