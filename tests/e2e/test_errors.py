@@ -1,6 +1,7 @@
 """Each failure is one line with its cause and what to try, and has the right exit status."""
 
 import fcntl
+import functools
 import grp
 import os
 import pwd
@@ -105,13 +106,16 @@ class Refusals(support.TestCase):
     """The projector is on, and refuses all but the question whether it is."""
 
     def check(self, errors, label, scheme, answer):
+        processes = {}
+        for code in errors:
+            responder = Responder(self, functools.partial(answer, code=code), scheme)
+            processes[code] = self.start("set", f"vw1100es@{responder.port}", "contrast", "80")
         for code, meaning in errors.items():
             with self.subTest(code=f"{code:04X}"):
-                responder = Responder(self, lambda request: answer(request, code), scheme)
-                line = self.assert_fails(["set", f"vw1100es@{responder.port}", "contrast", "80"], 1,
-                                         f"{label} {code:04X}", meaning)
-                self.assertRegex(line, r"refused: [^;]+; .*\b(check|try|add|have|unplug)\b")
-                responder.stop()
+                process = processes[code].wait()
+                self.assertEqual((process.status, process.stdout), (1, ""), str(process))
+                self.assertRegex(process.stderr, rf"\Aprojector: .*refused: {label} {code:04X}, [^;]*{meaning}[^;]*; "
+                                                 r".*\b(check|try|add|have|unplug)\b.*\n\Z")
 
     def test_each_nak(self):
         def answer(request, code):

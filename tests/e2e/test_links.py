@@ -68,7 +68,7 @@ class MovieNight(support.TestCase):
                 self.assertEqual((counts["pacing"], counts["lock_out"], counts["strikes"]), (0, 0, 1), str(emulator))
 
     def test_from_a_silent_standby(self):
-        emulator = self.emulator("hw50es", "--power", "low_power", speed=20)
+        emulator = self.emulator("hw50es", "--power", "low_power", speed=100)
         self.projector("run", MOVIE_NIGHT, emulator.device + "?reply_timeout=0.3")
         self.assertEqual(self.output("get", emulator.device, "power", "input"), "on\nhdmi1\n")
 

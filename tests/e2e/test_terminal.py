@@ -15,15 +15,17 @@ WIDTH = 40
 LONG_WAIT = "projector.sleep(1.3) print('done')"
 
 
-class Terminal(support.TestCase):
-    def open(self, *words, **options):
+class Terminal:
+    """`process` runs on it."""
+
+    def __init__(self, test, *words, **options):
         self.far_side, near_side = os.openpty()
-        self.addCleanup(os.close, self.far_side)
-        self.addCleanup(os.close, near_side)
+        test.addCleanup(os.close, self.far_side)
+        test.addCleanup(os.close, near_side)
         self.resize(WIDTH)
         self.seen = b""
-        return self.spawn(*words, stdin=near_side, stdout=near_side, stderr=near_side,
-                          preexec_fn=lambda: fcntl.ioctl(0, termios.TIOCSCTTY, 0), **options)
+        self.process = test.spawn(*words, stdin=near_side, stdout=near_side, stderr=near_side,
+                                  preexec_fn=lambda: fcntl.ioctl(0, termios.TIOCSCTTY, 0), **options)
 
     def resize(self, width):
         fcntl.ioctl(self.far_side, termios.TIOCSWINSZ, struct.pack("4H", 24, width, 0, 0))
@@ -40,15 +42,17 @@ class Terminal(support.TestCase):
         """What is left on it."""
         return [line.rpartition(ERASE)[2] for line in self.read().split("\r\n")]
 
+
+class Progress(support.TestCase):
     def test_a_long_wait_shows_what_for_and_ctrl_c_leaves_one_line(self):
         port = self.emulator("hw50es", speed=0.1).port
         self.site(f'projector.open{{ name = "cinema", model = "hw50es", port = "{port}" }}')
-        process = self.open(support.PROJECTOR, "set", "cinema", "power", "on")
-        self.see(r"\d s  cinema: power on: \w+")
-        os.write(self.far_side, b"\x03")
-        self.assertEqual(process.wait().status, -signal.SIGINT)
-        self.see("interrupted\r\n")
-        self.assertEqual(self.screen(), ["projector: interrupted", ""])
+        terminal = Terminal(self, support.PROJECTOR, "set", "cinema", "power", "on")
+        terminal.see(r"\d s  cinema: power on: \w+")
+        os.write(terminal.far_side, b"\x03")
+        self.assertEqual(terminal.process.wait().status, -signal.SIGINT)
+        terminal.see("interrupted\r\n")
+        self.assertEqual(terminal.screen(), ["projector: interrupted", ""])
 
     def test_it_fits_the_terminal_and_makes_way_for_output(self):
         self.site("""
@@ -58,29 +62,26 @@ class Terminal(support.TestCase):
               print("done")
             end)
             """)
-        process = self.open(support.PROJECTOR, "scene", "long" * 20)
-        self.see("scene long")
-        self.resize(20)
-        self.see(r"\x1b\[K[^\r]{19}\r")
+        terminal = Terminal(self, support.PROJECTOR, "scene", "long" * 20)
+        terminal.see("scene long")
+        terminal.resize(20)
+        terminal.see(r"\x1b\[K[^\r]{19}\r")
         self.write("enough", "")
-        self.assertEqual(process.wait().status, 0)
-        self.see("done\r\n")
-        self.assertEqual(max(map(len, re.split("[\r\n]", self.read().replace(ERASE, "\r")))), WIDTH - 1)
-        self.assertEqual(self.screen(), ["done", ""])
+        self.assertEqual(terminal.process.wait().status, 0)
+        terminal.see("done\r\n")
+        self.assertEqual(max(map(len, re.split("[\r\n]", terminal.read().replace(ERASE, "\r")))), WIDTH - 1)
+        self.assertEqual(terminal.screen(), ["done", ""])
 
-    def check_plain(self, process, expected="done\r\n"):
-        self.assertEqual(process.wait().status, 0)
-        self.see("done\r\n")
-        self.assertEqual(self.read(), expected)
-
-    def test_not_on_a_dumb_terminal(self):
-        self.check_plain(self.open(support.PROJECTOR, "eval", LONG_WAIT, env={"TERM": "dumb"}))
-
-    def test_not_from_the_background(self):
-        self.check_plain(self.open("sh", "-mc", '"$@" & wait $!', "sh", support.PROJECTOR, "eval", LONG_WAIT))
-
-    def test_not_over_a_line_that_a_script_has_begun(self):
-        self.check_plain(self.open(support.PROJECTOR, "eval", "io.write('wait: ') " + LONG_WAIT), "wait: done\r\n")
-
-    def test_not_into_a_file(self):
-        self.assertEqual(self.projector("eval", LONG_WAIT).stderr, "")
+    def test_it_keeps_away_from_where_it_would_do_harm(self):
+        into_a_file = self.start("eval", LONG_WAIT)
+        evaluate = support.PROJECTOR, "eval"
+        for name, terminal, before in (
+            ("a dumb terminal", Terminal(self, *evaluate, LONG_WAIT, env={"TERM": "dumb"}), ""),
+            ("the background", Terminal(self, "sh", "-mc", '"$@" & wait $!', "sh", *evaluate, LONG_WAIT), ""),
+            ("a line that is begun", Terminal(self, *evaluate, "io.write('wait: ') " + LONG_WAIT), "wait: "),
+        ):
+            with self.subTest(name):
+                self.assertEqual(terminal.process.wait().status, 0)
+                terminal.see("done\r\n")
+                self.assertEqual(terminal.read(), before + "done\r\n")
+        self.assertEqual((into_a_file.wait().stdout, into_a_file.stderr), ("done\n", ""))
