@@ -49,8 +49,7 @@ class MovieNight(support.TestCase):
         shows = {}
         for model, link in reversed(cases):
             emulator = self.emulator(model, *(["--sdcp", "0"] if link == "sdcp" else []), speed=20)
-            # A pseudo-terminal has no parity, and ser2net gives up on a port that refuses a setting.
-            port = self.ser2net(emulator, "9600n81" if model == "hc3800" else "38400n81") if link == "ser2net" \
+            port = self.ser2net(emulator, "9600n81" if model == "hc3800" else "38400e81") if link == "ser2net" \
                 else emulator.port
             shows[model, link] = emulator, f"{model}@{port}", self.start("run", MOVIE_NIGHT, f"{model}@{port}")
         readers = {}
