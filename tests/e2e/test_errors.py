@@ -80,7 +80,8 @@ class Ports(support.TestCase):
     def test_silence_over_the_network(self):
         for option, advice in (("--tcp", "gateway's line settings (38400 8E1"), ("--sdcp", "SDCP is enabled")):
             emulator = self.emulator("vw1100es", option, "0", "--fault", "silent")
-            self.assert_fails(["get", emulator.device + "?timeout=1&reply_timeout=1", "power"], 1, "no answer", advice, "standby")
+            self.assert_fails(["get", emulator.device + "?timeout=1&reply_timeout=1", "power"], 1,
+                              "no answer", advice, "standby")
 
     def test_connection_refused(self):
         with socket.socket() as unheard:
