@@ -29,6 +29,9 @@ int open_datagram(lua_State *L);
 /* The module that lua/meta/core_console.lua describes. */
 int open_console(lua_State *L);
 
+/* The module "projector.core.server", which lua/meta/core_server.lua describes. */
+int open_server(lua_State *L);
+
 /* Makes `require` find the built-in library, and nothing that the environment points to. */
 void built_in_install(lua_State *L);
 

@@ -336,6 +336,10 @@ function Task:cancel() end
 ---@field clean_up? projector.Duration after a cancel; 10 s
 ---@field memory_mb? integer Lua's memory; 256
 
+---@class projector.HttpServerOptions
+---@field listen? string|integer a numeric address and a port, or a port on loopback; "127.0.0.1:8080" by default
+---@field token? string what clients must show; needed beyond loopback. Use `projector.secret("PANEL_TOKEN")`
+
 ---@class projector.SiteOptions
 ---@field name? string
 ---@field timezone? string such as "Europe/Berlin"; the system's by default
@@ -343,6 +347,7 @@ function Task:cancel() end
 ---@field longitude? number degrees east
 ---@field circuits? table<string, { gap?: projector.Duration }> the time between two lamps' starts; 5 s by default
 ---@field limits? projector.LimitOptions
+---@field http? projector.HttpServerOptions serves the panel and the HTTP API
 
 ---What holds for the whole site.
 ---@param options projector.SiteOptions

@@ -15,6 +15,7 @@ local M = {}
 ---@field longitude? number
 ---@field circuits? table<string, { gap?: number }> by folded name
 ---@field limits? table<string, number>
+---@field http? projector.web.Settings
 
 ---@type projector.Checker
 local function circuits(value, what)
@@ -51,6 +52,7 @@ local FIELDS = {
   longitude = degrees(180),
   circuits = circuits,
   limits = limits.check,
+  http = function(...) return require("projector.web.settings").check(...) end,
 }
 
 ---@param given any

@@ -28,7 +28,9 @@ local DAY_SECONDS = 86400
 ---@field stop fun() may wait briefly
 
 ---@type { field: string, module: string }[]
-local SERVICES = {}
+local SERVICES = {
+  { field = "http", module = "projector.web" },
+}
 
 local loading = waiting.lock()
 local is_tidying = false

@@ -1,0 +1,104 @@
+-- Finds the route of a request, and has it answered.
+
+local check = require("projector.check")
+local errors = require("projector.errors")
+local files = require("projector.web.files")
+local gate = require("projector.web.gate")
+local live = require("projector.live")
+local names = require("projector.names")
+local requests = require("projector.web.request")
+
+local M = {}
+
+---@class projector.web.Route
+---@field method string
+---@field path string in which each * is one name
+---@field serve fun(request: projector.web.Request, ...: string) is given the names. Must not wait; work.lua can
+---@field query? table<string, projector.Checker>
+---@field is_public? boolean it needs no token
+
+---@class projector.web.Node
+---@field children table<string, projector.web.Node>
+---@field routes? table<string, projector.web.Route> by method
+
+---@type projector.web.Node
+local root = { children = {} }
+local NO_QUERY = {}
+
+for _, group in ipairs({ "devices", "scenes", "runs", "schedule", "service" }) do
+  for _, route in ipairs(require("projector.web.routes." .. group)) do
+    local node = root
+    for segment in route.path:gmatch("/([^/]*)") do
+      node.children[segment] = node.children[segment] or { children = {} }
+      node = node.children[segment]
+    end
+    node.routes = node.routes or {}
+    node.routes[route.method] = route
+  end
+end
+
+---@param escaped string
+---@return string
+local function unescape(escaped)
+  return (escaped:gsub("%%(%x%x)", function(hex) return string.char(tonumber(hex, 16)) end))
+end
+
+---The path is split before it is unescaped, so that a name may hold a slash.
+---@param path string
+---@return table<string, projector.web.Route>?, string[]?
+local function find(path)
+  local node, captured = path:find("^/") and root, {}
+  for segment in path:gmatch("/([^/]*)") do
+    if not node then break end
+    local child = segment ~= "*" and node.children[segment]
+    if not child then captured[#captured + 1] = unescape(segment) end
+    node = child or segment ~= "" and node.children["*"]
+  end
+  if node and node.routes then return node.routes, captured end
+  local file = files.route(path)
+  return file and { GET = file }, captured
+end
+
+---@param request projector.web.Request
+---@param route projector.web.Route
+---@param query string
+---@param captured string[]
+local function perform(request, route, query, captured)
+  request.query = NO_QUERY
+  if query ~= "" and route.query then
+    local given = {}
+    for pair in query:gsub("+", " "):gmatch("[^&]+") do
+      local name, value = pair:match("^([^=]*)=?(.*)$")
+      given[unescape(name)] = unescape(value)
+    end
+    request.query = check.options(given, route.query, "the query")
+  end
+  route.serve(request, table.unpack(captured))
+end
+
+---@param server projector.core.Server
+---@param id integer
+---@param method string
+---@param target string
+---@param body string
+---@param peer string
+function M.serve(server, id, method, target, body, peer)
+  local request = requests.new(server, id, method, body, peer)
+  local path, query = target:match("^([^?]*)%??(.*)$")
+  local routes, captured = find(path)
+  local route = routes and routes[method == "HEAD" and "GET" or method]
+  if not gate.admits(request, route and route.is_public) then return end
+  if not routes then
+    return request:refuse("not_found", "there is no such route; /api/v1/openapi.json describes them")
+  elseif not route then
+    local allowed = table.concat(names.sorted(routes), ", ")
+    return request:refuse("method_not_allowed", "this route takes " .. allowed, "Allow", allowed)
+  elseif not live.site then
+    return request:refuse("busy", "the daemon is stopping")
+  end
+  request.site = live.site
+  local ok, failure = pcall(perform, request, route, query, captured)
+  if not ok then request:fail(errors.from(failure)) end
+end
+
+return M

@@ -1,0 +1,168 @@
+-- /api/v1/devices
+
+local check = require("projector.check")
+local core = require("projector.core")
+local describe = require("projector.model.describe")
+local errors = require("projector.errors")
+local events = require("projector.events")
+local json = require("projector.json")
+local lookup = require("projector.device.lookup")
+local names = require("projector.names")
+local shapes = require("projector.web.shapes")
+local state = require("projector.device.state")
+local stream = require("projector.web.stream")
+local values = require("projector.device.values")
+local work = require("projector.web.work")
+
+-- Loaded now, so that the first request does not pay for them on its way to the link.
+require("projector.device.apply")
+require("projector.device.remote")
+
+-- A device's JSON is used again for this long, unless something is heard of it.
+local REUSE_SECONDS = 0.1
+local PRESSES_AT_MOST = 100
+
+---@type table<projector.Line, { device: projector.Device, json: string, until_time: number }>
+local encoded = setmetatable({}, { __mode = "k" })
+---@type table<projector.Device, { model: projector.Model, json: string }>
+local offers = setmetatable({}, { __mode = "k" })
+---@type table<projector.Line, table<string, projector.Task>> the newest write to each item
+local writers = setmetatable({}, { __mode = "k" })
+
+state.listen(function(device) encoded[device.line] = nil end)
+events.listen(function(_, line)
+  if line then encoded[line] = nil end
+end)
+
+---@param request projector.web.Request
+---@param name string
+---@return projector.Device
+local function find(request, name)
+  return request.site:find("device", name) or errors.raise("not_found", ("there is no projector %s; %s")
+    :format(errors.show(name), names.advice(name, values.names_of(request.site.devices))))
+end
+
+---@param device projector.Device
+---@return string
+local function summary_of(device)
+  local kept, now = encoded[device.line], core.now()
+  if not kept or kept.device ~= device or now > kept.until_time then
+    kept = { device = device, json = json.encode(shapes.device(device)), until_time = now + REUSE_SECONDS }
+    encoded[device.line] = kept
+  end
+  return kept.json
+end
+
+---@param device projector.Device
+---@return string object with the items and keys that can be used over its port
+local function offer_of(device)
+  local kept = offers[device]
+  if kept and kept.model == device.definition then return kept.json end
+  local whole, items = describe.whole(device.definition), {}
+  for _, item in ipairs(whole.items) do
+    if item.kind ~= "action" and lookup.is_reachable(device, item) then
+      items[#items + 1] = {
+        name = item.name, kind = item.kind, access = item.access, group = item.group, values = item.values,
+        min = item.min, max = item.max, note = item.note,
+      }
+    end
+  end
+  offers[device] = { model = device.definition, json = json.encode({ items = items, keys = whole.keys }) }
+  return offers[device].json
+end
+
+---@param request projector.web.Request
+local function list(request)
+  local parts = {}
+  for position, device in ipairs(request.site.devices) do parts[position] = summary_of(device) end
+  request:answer(200, '{"devices":[' .. table.concat(parts, ",") .. "]}")
+end
+
+---@param request projector.web.Request
+---@param name string
+local function show(request, name)
+  local device = find(request, name)
+  request:answer(200, summary_of(device):sub(1, -2) .. "," .. offer_of(device):sub(2))
+end
+
+---@param device projector.Device
+---@param item projector.Item
+---@param value any
+---@param age? number
+---@return table
+local function reading(device, item, value, age)
+  if item.kind == "text" then value = shapes.redacted(value) end
+  return { device = device.name, item = item.name, value = value, age = shapes.seconds(age) }
+end
+
+---@param request projector.web.Request
+---@param name string
+---@param item_name string
+local function get(request, name, item_name)
+  local device = find(request, name)
+  local line, max_age = device.line, request.query.max_age
+  local item = max_age and lookup.match(device, item_name)
+  local age = item and line.known_at[item.name] and core.now() - line.known_at[item.name]
+  if age and age <= max_age then return request:answer(200, reading(device, item, line.known[item.name], age)) end
+  work.look(request, line, function()
+    local value = device:get(item_name)
+    request:answer(200, reading(device, lookup.item(device, item_name, "r"), value, 0))
+  end)
+end
+
+---Ends an unfinished write to the same item. Power has such a rule of its own.
+---@param device projector.Device
+---@param item projector.Item
+local function overtake(device, item)
+  if item == lookup.POWER then return end
+  writers[device.line] = writers[device.line] or setmetatable({}, { __mode = "v" })
+  local older = writers[device.line][item.name]
+  writers[device.line][item.name] = core.current()
+  if not older or older.has_ended then return end
+  older:cancel(errors.new("superseded", item.name .. " was overtaken by a newer value",
+    { device = device.name, item = item.name }))
+end
+
+---@param request projector.web.Request
+---@param name string
+---@param item_name string
+local function put(request, name, item_name)
+  local device, given = find(request, name), request:members({ value = check.any }).value
+  if given == nil then errors.raise("bad_value", 'the body must be {"value": …}') end
+  local function note_change()
+    encoded[device.line] = nil
+    stream.touch(device.line)
+  end
+  work.change(request, device.line, function()
+    device:learn(item_name, "w")
+    local item = lookup.item(device, item_name, "w")
+    local value = lookup.value(device, item, given, "w")
+    overtake(device, item)
+    if request.query.wait == false then request:answer(202, reading(device, item, value)) end
+    note_change()
+    local _ <close> = setmetatable({}, { __close = note_change })
+    device:set(item_name, value)
+    request:answer(200, reading(device, item, value, 0))
+  end)
+end
+
+---@param request projector.web.Request
+---@param name string
+---@param key string
+local function press(request, name, key)
+  local device = find(request, name)
+  local times = request:members({ times = check.integer(1, PRESSES_AT_MOST) }).times or 1
+  work.change(request, device.line, function()
+    device:ir(key, times)
+    request:answer(200, { device = device.name, key = lookup.key(device, key).name, times = times })
+  end)
+end
+
+---@type projector.web.Route[]
+return {
+  { method = "GET", path = "/api/v1/devices", serve = list },
+  { method = "GET", path = "/api/v1/devices/*", serve = show },
+  { method = "GET", path = "/api/v1/devices/*/items/*", serve = get, query = { max_age = check.duration } },
+  { method = "PUT", path = "/api/v1/devices/*/items/*", serve = put, query = { wait = check.boolean } },
+  { method = "POST", path = "/api/v1/devices/*/keys/*", serve = press },
+}

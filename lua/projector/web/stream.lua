@@ -1,0 +1,153 @@
+-- The event stream. With nobody listening it does no work.
+
+local core = require("projector.core")
+local errors = require("projector.errors")
+local events = require("projector.events")
+local history = require("projector.history")
+local json = require("projector.json")
+local live = require("projector.live")
+local pause = require("projector.schedule.pause")
+local requests = require("projector.web.request")
+local runs = require("projector.runs")
+local shapes = require("projector.web.shapes")
+local state = require("projector.device.state")
+local steps = require("projector.steps")
+local zone = require("projector.time.zone")
+
+local M = {}
+
+local STREAMS_AT_MOST = 64
+local HEARTBEAT_SECONDS = 5
+-- Changes that come closer together than this are told as one.
+local GATHER_SECONDS = 0.05
+local HEADERS = requests.headers("text/event-stream", "X-Accel-Buffering", "no")
+
+---@type table<integer, projector.core.Server> by request
+local streams = {}
+local count = 0
+---@type table<projector.Line, true>
+local touched = {}
+---@type table<projector.Device|projector.Run, string> what was last told of each
+local told = setmetatable({}, { __mode = "k" })
+---@type projector.core.Timer?, projector.core.Timer?
+local gathering, heartbeat
+
+---@param name string
+---@param data table
+---@return string
+local function frame(name, data)
+  return ("event: %s\ndata: %s\n\n"):format(name, json.encode(data))
+end
+
+---@param bytes string
+local function broadcast(bytes)
+  for id, server in pairs(streams) do server:write(id, bytes) end
+end
+
+---@param name string
+---@param subject table
+---@param data table
+local function tell_if_new(name, subject, data)
+  local age = data.age
+  data.age = nil
+  local gist = json.encode(data)
+  if told[subject] == gist then return end
+  told[subject], data.age = gist, age
+  broadcast(frame(name, data))
+end
+
+---@param of_all? boolean
+local function tell_of_changes(of_all)
+  local lines = touched
+  touched = {}
+  for _, device in ipairs(live.site and live.site.devices or {}) do
+    if of_all or lines[device.line] then tell_if_new("device", device, shapes.device(device)) end
+  end
+  for _, run in ipairs(runs.active()) do tell_if_new("run", run, shapes.run_summary(run)) end
+end
+
+---Says that something may have changed.
+---@param line? projector.Line
+function M.touch(line)
+  if count == 0 then return end
+  if line then touched[line] = true end
+  gathering = gathering or core.after(GATHER_SECONDS, function()
+    gathering = nil
+    tell_of_changes()
+  end)
+end
+
+local function beat()
+  heartbeat = core.after(HEARTBEAT_SECONDS, beat)
+  broadcast(": heartbeat\n\n")
+  tell_of_changes(true)
+end
+
+---@return string
+local function site_frame()
+  -- Listeners now fetch everything anew, so what they were told before no longer counts.
+  for subject in pairs(told) do told[subject] = nil end
+  return frame("site", { name = live.site.settings.name or json.null, timezone = zone.name(), version = core.version })
+end
+
+function M.tell_of_site()
+  if count > 0 then broadcast(site_frame()) end
+end
+
+---@param failure projector.Error of a request that did not wait for its result
+function M.tell_of_failure(failure)
+  if count > 0 then broadcast(frame("failure", { error = errors.export(failure) })) end
+end
+
+---@param request projector.web.Request
+function M.join(request)
+  if request.method == "HEAD" then return request:respond(200, HEADERS, "") end
+  if count == STREAMS_AT_MOST then errors.raise("limit", ("%d event streams are open already"):format(count)) end
+  request:respond(200, HEADERS)
+  request.server:write(request.id, "retry: 2000\n" .. site_frame())
+  streams[request.id], count = request.server, count + 1
+  heartbeat = heartbeat or core.after(HEARTBEAT_SECONDS, beat)
+end
+
+---@param id integer of any request
+function M.leave(id)
+  if not streams[id] then return end
+  streams[id], count = nil, count - 1
+  if count > 0 then return end
+  heartbeat:cancel()
+  if gathering then gathering:cancel() end
+  heartbeat, gathering, touched = nil, nil, {}
+end
+
+function M.finish_all()
+  for id, server in pairs(streams) do
+    server:finish(id)
+    M.leave(id)
+  end
+end
+
+---@return integer
+function M.count()
+  return count
+end
+
+state.listen(function(device) M.touch(device.line) end)
+steps.listen(function(_, device) M.touch(device and device.line) end)
+
+events.listen(function(event, line)
+  if count == 0 or line and not line.owner then return end
+  local data = shapes.redacted({ item = event.item, value = event.value, before = event.before, error = event.error })
+  data.time, data.device, data.scene = shapes.time(event.time), line and line.owner.name or event.device, event.scene
+  broadcast(frame(event.name, data))
+  M.touch(line)
+end)
+
+history.watch(function(entry)
+  if count > 0 then broadcast(frame("run", shapes.run_summary(entry))) end
+end)
+
+pause.watch(function()
+  if count > 0 then broadcast(frame("pause", shapes.pause())) end
+end)
+
+return M
