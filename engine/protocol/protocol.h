@@ -38,6 +38,10 @@ struct protocol {
     /* Returns whether `frame` can be the answer to `command`, and if so fills `reply`. */
     bool (*decode)(struct protocol *protocol, const struct command *command, struct bytes frame,
                    struct reply *reply);
+    /* Whether `frame`, which can answer the read `command`, could answer another command as well.
+     * NULL if the answer to a read always names its item. */
+    bool (*is_anonymous)(struct protocol *protocol, const struct command *command,
+                         struct bytes frame);
     /* NULL if a new connection needs no greeting. Called when it opens, and then with all that
      * has come and is not yet consumed. */
     struct greeting (*greet)(struct protocol *protocol, bool starting, struct bytes input);

@@ -73,7 +73,11 @@ bool connection_check_protocol(struct queue *queue) {
         requests_fail_all(&queue->requests, &failure, false);
         connection_close(queue, cause_name(failure.cause));
     } else {
-        requests_finish_turn(&queue->requests, &failure, NULL);
+        struct request *next = requests_next(&queue->requests);
+        if (queue->exchange.command && queue->exchange.turn == 0 && next && next->command)
+            requests_finish(&queue->requests, next, &failure, NULL); /* The fence was for it. */
+        else
+            requests_finish_turn(&queue->requests, &failure, NULL);
         queue->trouble = failure;
         inbox_discard(queue);
     }
@@ -85,6 +89,7 @@ size_t connection_greet(struct queue *queue, bool starting, struct bytes input) 
     struct greeting greeting = queue->protocol->greet(queue->protocol, starting, input);
     if (connection_check_protocol(queue))
         return 0;
+    queue->hides_strays |= greeting.say.size > 0 || greeting.prefix.size > 0;
     if (greeting.say.size > 0) {
         queue_note(queue, QUEUE_SENT, bytes_of(NULL, 0), bytes_of_text("greeting"));
         link_write(queue->link, greeting.say);

@@ -6,6 +6,9 @@ enum {
     LINE_ERRORS_LIMIT = 3,
     /* Late answers get their gap, but a chattering projector cannot keep us quiet for ever. */
     LATE_GAPS_LIMIT = 4,
+    /* A line drains for one time-out per answer owed, up to so many, and for so many frames. */
+    DRAIN_TIMEOUTS_LIMIT = 3,
+    DRAIN_FRAMES_LIMIT = 16,
 };
 
 static const struct bytes nothing;
@@ -147,16 +150,73 @@ static bool is_credible(struct queue *queue, const struct reply *reply) {
     return !exchange->command->unfenced;
 }
 
+/* An answer that names nothing may be a late one, with the fence's own still to come. So it is not
+ * believed, and the fence lasts until the line has drained: until nothing has come for a while. */
+static void drain(struct queue *queue) {
+    struct exchange *exchange = &queue->exchange;
+    int64_t timeouts = earlier_ns((int64_t)queue->ledger.owed, DRAIN_TIMEOUTS_LIMIT);
+    if (++exchange->drained <= DRAIN_FRAMES_LIMIT)
+        exchange->due_ns = queue_now_ns(queue) + timeouts * exchange->command->timeout_ns;
+    if (exchange->drained == 1)
+        queue->requests.progress_ns = queue_now_ns(queue);
+    queue->requests.others_answered = true;
+}
+
+static bool has_drained(const struct queue *queue) {
+    const struct exchange *exchange = &queue->exchange;
+    return exchange->drained > 0 && exchange->drained <= DRAIN_FRAMES_LIMIT &&
+           queue_now_ns(queue) >= exchange->due_ns;
+}
+
+/* A request that was its own fence is then sent again. */
+static void end_drain(struct queue *queue) {
+    struct exchange exchange = take_exchange(queue);
+    ledger_settle(&queue->ledger);
+    if (exchange.turn == 0 && queue->requests.sends >= IGNORED_SENDS_LIMIT)
+        requests_finish_turn(&queue->requests, &(struct failure){.cause = CAUSE_IGNORED}, NULL);
+    command_release(exchange.command);
+}
+
+static bool is_doubtful_fence(struct queue *queue, struct bytes frame, const struct reply *reply) {
+    struct protocol *protocol = queue->protocol;
+    return queue->exchange.is_fence && queue->ledger.owed > 0 &&
+           reply->refusal.cause == CAUSE_NONE && protocol->is_anonymous &&
+           protocol->is_anonymous(protocol, queue->exchange.command, frame);
+}
+
+/* A fence may end on an old answer, with those to later fences still to come. If they name nothing,
+ * a frame that fits one is credited to it. */
+static bool is_late_probe(struct queue *queue, const struct command *command, struct bytes frame) {
+    struct protocol *protocol = queue->protocol;
+    if (!protocol->is_anonymous || queue->exchange.is_fence)
+        return false;
+    for (size_t i = 0; i < PROBE_LIMIT; i++) {
+        const struct command *probe = queue->ledger.probes[i];
+        struct reply reply = {.refusal.cause = CAUSE_NONE};
+        if (queue->ledger.debts[i].late > 0 && !command_is_same_read(probe, command) &&
+            protocol->decode(protocol, probe, frame, &reply) && reply.refusal.cause == CAUSE_NONE) {
+            ledger_note_late_answer(&queue->ledger, i);
+            return true;
+        }
+    }
+    return false;
+}
+
 void exchange_hear(struct queue *queue, struct bytes frame, bool is_stale) {
     const struct command *command = queue->exchange.command;
-    if (command && !is_stale) {
+    if (command && !is_stale && !is_late_probe(queue, command, frame)) {
         struct reply reply;
         reply.data = nothing;
         reply.refusal.cause = CAUSE_NONE;
         if (queue->protocol->decode(queue->protocol, command, frame, &reply) &&
             is_credible(queue, &reply)) {
-            accept_answer(queue, frame, &reply);
-            return;
+            if (!is_doubtful_fence(queue, frame, &reply)) {
+                accept_answer(queue, frame, &reply);
+                return;
+            }
+            drain(queue);
+        } else if (queue->exchange.drained > 0) {
+            drain(queue);
         }
     }
     queue_note(queue, QUEUE_DROPPED, queue->hides_strays ? nothing : frame, nothing);
@@ -188,6 +248,10 @@ static void fail_single_tries(struct queue *queue, bool was_fence) {
 }
 
 void exchange_time_out(struct queue *queue) {
+    if (has_drained(queue)) {
+        end_drain(queue);
+        return;
+    }
     struct exchange exchange = queue->exchange;
     queue_note(queue, QUEUE_UNANSWERED, nothing, exchange.command->label);
     if (exchange.command->optional) {

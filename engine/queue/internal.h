@@ -20,6 +20,7 @@ struct exchange {
     uint64_t turn;           /* 0 when it serves no request. */
     bool is_fence;
     bool heard_bytes, heard_refusal;
+    unsigned drained; /* Frames since an anonymous answer to this fence, that one included. */
     int64_t due_ns;
 };
 

@@ -47,6 +47,12 @@ bool ledger_note_answer(struct ledger *ledger, const struct command *command, bo
     return true;
 }
 
+void ledger_note_late_answer(struct ledger *ledger, size_t probe) {
+    struct probe_debt *debt = &ledger->debts[probe];
+    debt->late--;
+    debt->ahead -= debt->ahead > 0;
+}
+
 bool ledger_owes_only(const struct ledger *ledger, uint64_t turn) {
     return ledger->owed == 1 && ledger->first_turn == turn;
 }

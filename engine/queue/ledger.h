@@ -31,6 +31,9 @@ void ledger_note_unanswered(struct ledger *ledger, const struct command *command
 /* Returns false if the answer may be an old one that proves nothing. Another fence must follow. */
 bool ledger_note_answer(struct ledger *ledger, const struct command *command, bool is_fence);
 
+/* An answer to the probe at this index has come, while another command was in flight. */
+void ledger_note_late_answer(struct ledger *ledger, size_t probe);
+
 /* Whether the only answer owed is one to this turn's own command, which would do as well. */
 bool ledger_owes_only(const struct ledger *ledger, uint64_t turn);
 

@@ -33,7 +33,9 @@ static bool serve_equal_reads(struct requests *requests, struct list *list,
         entry = entry->next;
         if (!request->command || request->command->operation != OPERATION_GET)
             return false;
-        if (command_is_same_read(request->command, command))
+        /* Two items may be different parts of one answer. */
+        if (command_is_same_read(request->command, command) &&
+            bytes_equal(request->command->hint, command->hint))
             serve(requests, request);
     }
     return true;
