@@ -22,7 +22,7 @@ pkg_search_module(LUA REQUIRED IMPORTED_TARGET lua5.4 lua-5.4 lua54)
 pkg_check_modules(UV REQUIRED IMPORTED_TARGET libuv)
 pkg_check_modules(SERIALPORT REQUIRED IMPORTED_TARGET libserialport)
 # Loaded on first use, so only their headers count here.
-pkg_check_modules(ON_DEMAND REQUIRED libical>=3 sqlite3 jansson libcurl libmicrohttpd)
+pkg_check_modules(ON_DEMAND REQUIRED libical>=3 sqlite3 jansson libcurl libmd libmicrohttpd)
 
 # Everything below the binding layer. It knows nothing of Lua.
 file(GLOB engine_sources CONFIGURE_DEPENDS engine/*/*.c)
@@ -38,7 +38,7 @@ add_executable(embed tools/embed.c)
 target_include_directories(embed PRIVATE engine)
 target_link_libraries(embed PRIVATE PkgConfig::LUA)
 file(GLOB_RECURSE compiled_files CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}
-  lua/projector/*.lua models/*.lua)
+  lua/projector/*.lua models/*.lua protocols/*.lua)
 file(GLOB model_files CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} models/*.lua)
 file(GLOB text_files CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} lua/meta/*.lua lua/templates/*
   lua/panel/*)

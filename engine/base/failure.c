@@ -33,6 +33,7 @@ const char *cause_name(enum cause cause) {
         [CAUSE_GARBLED] = "garbled",
         [CAUSE_IGNORED] = "ignored",
         [CAUSE_NOT_APPLICABLE] = "not_applicable",
+        [CAUSE_LATER] = "later",
         [CAUSE_REJECTED] = "rejected",
         [CAUSE_DENIED] = "denied",
         [CAUSE_LINE_ERROR] = "line_error",

@@ -21,6 +21,7 @@ enum cause {
     CAUSE_IGNORED, /* Other requests are answered, and this one is not. */
     /* The projector refuses. */
     CAUSE_NOT_APPLICABLE,
+    CAUSE_LATER, /* It is occupied, and may take the same request in a moment. */
     CAUSE_REJECTED,
     CAUSE_DENIED,
     CAUSE_LINE_ERROR, /* The command did not arrive whole, so another try may work. */

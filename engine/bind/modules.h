@@ -20,6 +20,7 @@ int luaopen_projector_core_calendar(lua_State *L);
 /* The modules that lua/meta/core_modules.lua describes. */
 int open_child(lua_State *L);
 int open_database(lua_State *L);
+int open_digest(lua_State *L);
 int open_json(lua_State *L);
 int open_transfer(lua_State *L);
 

@@ -1,5 +1,6 @@
 #include "bind/protocol.h"
 
+#include "bind/scripted.h"
 #include "protocol/mitsubishi.h"
 #include "protocol/sdcp.h"
 #include "protocol/sony.h"
@@ -29,10 +30,22 @@ static int command_collect(lua_State *L) {
     return 0;
 }
 
+/* Returns nothing, or else nil, a cause and a detail. */
+static int push_why_not(lua_State *L, struct failure *failure) {
+    enum cause cause = failure->cause;
+    if (cause == CAUSE_NONE)
+        return 0;
+    failure->cause = CAUSE_NONE;
+    lua_pushnil(L);
+    lua_pushstring(L, cause_name(cause));
+    lua_pushstring(L, failure->detail);
+    return 3;
+}
+
 static int new_command(lua_State *L) {
     static const char *const operations[] = {"get", "set", "key", "action", "raw", NULL};
     static const luaL_Reg methods[] = {{"__gc", command_collect}, {NULL, NULL}};
-    const struct protocol *protocol = check_protocol(L, 1);
+    struct protocol *protocol = check_protocol(L, 1);
     luaL_checktype(L, 2, LUA_TTABLE);
     struct command model = {
         .operation = (enum operation)field_option(L, 2, "operation", operations),
@@ -50,7 +63,7 @@ static int new_command(lua_State *L) {
         bytes_of(wire, protocol->encode(protocol, model.operation, field_bytes(L, 2, "code"),
                                         field_bytes(L, 2, "data"), wire));
     if (model.wire.size == 0)
-        return 0;
+        return push_why_not(L, &protocol->failure);
     struct command **command = push_object(L, sizeof *command, 0, COMMAND_CLASS, methods);
     *command = command_new(&model);
     return *command ? 1 : luaL_error(L, "not enough memory");
@@ -60,6 +73,13 @@ int protocol_new(lua_State *L) {
     static const char *const names[] = {"sony", "mitsubishi", "sdcp", NULL};
     static const luaL_Reg methods[] = {{"command", new_command}, {NULL, NULL}};
     lua_settop(L, 2);
+    if (lua_istable(L, 1)) {
+        struct scripted *scripted = push_object(L, sizeof *scripted, 1, PROTOCOL_CLASS, methods);
+        lua_pushvalue(L, 1);
+        lua_setiuservalue(L, -2, 1);
+        scripted_init(L, scripted);
+        return 1;
+    }
     union any_protocol *any = push_object(L, sizeof *any, 0, PROTOCOL_CLASS, methods);
     int name = luaL_checkoption(L, 1, NULL, names);
     if (name == 0) {

@@ -4,7 +4,7 @@
 #include "bind/runtime.h"
 #include "protocol/protocol.h"
 
-/* core.protocol(name [, community]) */
+/* core.protocol(name [, community]), or core.protocol(handlers) for one written in Lua */
 int protocol_new(lua_State *L);
 
 struct protocol *check_protocol(lua_State *L, int index);

@@ -57,6 +57,7 @@ static int open_core(lua_State *L) {
 /* The modules written in C. Each is opened when it is first required. */
 static const luaL_Reg native_modules[] = {
     {"projector.core", open_core},
+    {"projector.core.digest", open_digest},
     {"projector.core.calendar", luaopen_projector_core_calendar},
     {"projector.core.child", open_child},
     {"projector.core.console", open_console},

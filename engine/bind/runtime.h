@@ -21,8 +21,8 @@ extern struct runtime runtime;
 int runtime_main(int argc, char **argv);
 
 /* Calls `function` on the main Lua thread, protected and within a budget, with `data` as a light
- * userdata. An error goes to `failure`, or to standard error if that is NULL. Only the loop may
- * call this. */
+ * userdata. An error goes to `failure`, or to standard error if that is NULL. No other account
+ * may be active, so this is for the loop to call. */
 bool runtime_call(lua_CFunction function, void *data, struct failure *failure);
 
 /* An object that the loop points to is pinned, so that Lua does not collect it. */

@@ -70,3 +70,8 @@ local json = {}
 ---@return projector.ErrorCode? code
 ---@return string? problem
 function json.decode(text, null, object_class, depth_limit) end
+
+---The module "projector.core.digest".
+---@class projector.core.Digest
+---@field hash fun(kind: "md5"|"sha1"|"sha256"|"sha512", text: string): string
+---@field random fun(count: integer): string up to 256 bytes

@@ -394,6 +394,7 @@ function projector.on(name, handler) end
 ---@field access? "r"|"w"|"rw"
 ---@field group? string where it is listed; "picture" values belong to a preset
 ---@field format? string how a text protocol spells a number, such as "%+03d"
+---@field tolerance? integer|false by how much its read-back may differ, where it snaps to steps
 ---@field size? integer bytes on a binary protocol, if not 2
 ---@field via? string|false the only protocol that carries it
 ---@field after? string|false the mode that `apply` writes before it
@@ -410,6 +411,8 @@ function projector.on(name, handler) end
 ---@field gap? projector.Duration the quiet that each command needs before it
 ---@field key_gap? projector.Duration the quiet after a remote key
 ---@field key_answer? "always"|"sometimes"|"never" whether a key is answered
+---@field answer_for? table<string, projector.Duration>|false the keys, and the items written, whose answer takes longer
+---@field gap_after? table<string, projector.Duration>|false those that need a longer quiet after them
 
 ---@class projector.PowerTable
 ---@field status? string the item that tells the state; "power_status"
@@ -427,6 +430,7 @@ function projector.on(name, handler) end
 ---@field name? string as people write it
 ---@field extends? string the model that this one adds to, overrides or (with false) removes from
 ---@field abstract? boolean it is only there to be extended
+---@field family? boolean it covers many projectors, each of which lacks some of its items
 ---@field protocol? string spoken on a serial port and through tcp://
 ---@field network? string|string[]|false the protocols that it offers on a network, such as "sdcp"
 ---@field serial? { baud?: integer, parity?: "none"|"even"|"odd" }|false

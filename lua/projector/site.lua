@@ -18,6 +18,8 @@ local M = {}
 ---@field scene table<string, projector.Scene> by folded name
 ---@field models projector.DeclaredModel[] as declared
 ---@field model table<string, projector.DeclaredModel> by folded id
+---@field protocols projector.Protocol[] as declared
+---@field protocol table<string, projector.Protocol> by folded id
 ---@field globals? table
 ---@field checks? fun()[] while it loads: what can only be checked when all is declared
 local Site = {}
@@ -38,6 +40,8 @@ function M.new(path, parent)
     scene = {},
     models = {},
     model = {},
+    protocols = {},
+    protocol = {},
   }, Site)
 end
 
@@ -49,14 +53,14 @@ function M.current()
   return tasks.context().site or empty
 end
 
----@param kind "device"|"scene"|"model"
+---@param kind "device"|"scene"|"model"|"protocol"
 ---@param name string
 ---@return any
 function Site:find(kind, name)
   return self[kind][names.fold(name)] or self.parent and self.parent:find(kind, name)
 end
 
----@param kind "device"|"scene"|"model"
+---@param kind "device"|"scene"|"model"|"protocol"
 ---@return any[] a new list, without what is hidden
 function Site:all(kind)
   local list = {}
@@ -67,7 +71,7 @@ function Site:all(kind)
 end
 
 ---A site file cannot use a name twice. Later on, the newer takes the older one's place.
----@param kind "device"|"scene"|"model"
+---@param kind "device"|"scene"|"model"|"protocol"
 ---@param entry { name: string, where?: string }
 function Site:add(kind, entry)
   local list, folded = self[kind .. "s"], names.fold(entry.name)

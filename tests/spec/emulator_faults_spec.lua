@@ -178,6 +178,28 @@ fault("muted", { MITSUBISHI }, function(bench)
   bench:expect("00_d1\r", "00_d1\r", "00vI\r", "00vId1\r")
 end)
 
+local PJLINK, ADCP = { id = "pjlink" }, { id = "sony-adcp", protocol = "adcp://" }
+
+fault("wrong_password", { PJLINK, ADCP }, function(bench, wire)
+  spec.truthy(bench:wait(1):find(("%x"):rep(8) .. "\r"))
+  spec.equal({ bench:ask(("0"):rep(64) .. "\r\n", 3), bench.closed },
+    { wire == ADCP and "err_auth\r\n" or "PJLINK ERRA\r", true })
+end)
+
+for name, exchanges in pairs({
+  class_1 = { "%1CLSS ?\r", "%1CLSS=1\r", "%2FREZ ?\r", "%2FREZ=ERR1\r" },
+  joint_mute = { "%1AVMT 11\r", "%1AVMT=ERR2\r", "%1AVMT 31\r", "%1AVMT=OK\r" },
+  ["ok_to_query=1"] = { "%1POWR ?\r", "%1POWR=OK\r", "%1POWR ?\r", "%1POWR=1\r" },
+  stray_power = { "%1POWR 1\r", "%1POWR=OK\r%1powr=0\r" },
+}) do
+  fault(name, { PJLINK }, function(bench) bench:expect("", "PJLINK 0\r", table.unpack(exchanges)) end)
+end
+
+fault("deaf_standby", { { id = "epson" } }, function(bench)
+  bench:expect("PWR?\r", "", "PWR ON\r", "")
+  spec.equal(bench.counts.strikes, 1)
+end, "off")
+
 spec.test("every fault has a test", function()
   for _, kind in ipairs(faults.list) do spec.truthy(tested[kind.name], kind.name) end
 end)

@@ -65,6 +65,7 @@ local ADVICE = {
   ignored = { "timeout", "the projector answers other requests, but not this one; it may not apply to the present "
     .. "input or signal, or to this model" },
   not_applicable = { "not_applicable", "refused: DETAIL" },
+  later = { "not_applicable", "refused: DETAIL" },
   rejected = { "rejected", "refused: DETAIL" },
   line_error = { "rejected", "refused: DETAIL" },
   denied = { "denied", "refused: DETAIL" },
@@ -73,7 +74,7 @@ local ADVICE = {
 }
 
 ---The causes with which the projector itself has spoken of this one request.
-M.IS_REFUSAL = { not_applicable = true, rejected = true, line_error = true, ignored = true }
+M.IS_REFUSAL = { not_applicable = true, later = true, rejected = true, line_error = true, ignored = true }
 
 ---@param device projector.Device
 ---@param subject string? the item or key
@@ -85,6 +86,10 @@ function M.failure(device, subject, cause, detail)
   local code, message = table.unpack(ADVICE[cause])
   if type(message) == "function" then message = message(line, detail) end
   message = message:gsub("%f[%u]%u+%f[%U]", { PORT = line.port.text, DETAIL = detail })
+  local doubt = line.doubt
+  if doubt and (cause == "garbled" or cause == "silence" and doubt.is_greeting) then
+    message = doubt.text .. "; " .. message
+  end
   if cause == "ignored" and line.protocol.refuses_silently then code = "not_applicable" end
   if subject and M.IS_REFUSAL[cause] then message = subject .. ": " .. message end
   return errors.new(code, message, { device = device.name, item = subject, cause = cause })

@@ -9,6 +9,7 @@ local M = {}
 -- How long to wait for the answer to a key that may get none.
 local OPTIONAL_ANSWER_SECONDS = 0.25
 local PROBES_AT_MOST = 4
+local SLOW_ANSWER_MARGIN_SECONDS = 1
 
 ---@param line projector.Line
 ---@param wire projector.Wire? the code of the item or key
@@ -18,8 +19,18 @@ local function make(line, wire, fields)
   local timing = line.model.timing
   fields.code = wire and line.protocol.codec.code(wire)
   fields.timeout, fields.gap = fields.timeout or line.reply_seconds, math.max(fields.gap or 0, timing.gap)
-  return (fields.code or not wire) and line.engine:command(fields)
-    or errors.raise("bad_value", ("the protocol %s cannot carry this: %s"):format(line.protocol.name, fields.label))
+  if fields.operation ~= "get" then
+    local slow = timing.answer_for[fields.name]
+    fields.timeout = math.max(fields.timeout, slow and slow + SLOW_ANSWER_MARGIN_SECONDS or 0)
+    fields.gap = math.max(fields.gap, timing.gap_after[fields.name] or 0)
+  end
+  if line.protocol.codec.finish then line.protocol.codec.finish(fields, wire) end
+  local command, cause, detail
+  if fields.code or not wire then command, cause, detail = line.engine:command(fields) end
+  if command then return command end
+  if cause == "protocol" then errors.raise("script", detail, { item = fields.name, cause = cause }) end
+  errors.raise("bad_value", ("the protocol %s cannot carry this: %s%s")
+    :format(line.protocol.name, fields.label, (detail or "") ~= "" and "; " .. detail or ""), { item = fields.name })
 end
 
 ---@param line projector.Line
@@ -31,8 +42,8 @@ function M.reads(line, item)
   if list then return list end
   list = {}
   for position, read in ipairs(line.protocol.codec.reads(item)) do
-    list[position] = make(line, item.code,
-      { operation = "get", data = read.data, hint = read.hint, label = "get " .. item.name, repeatable = true })
+    list[position] = make(line, item.code, { operation = "get", name = item.name,
+      data = read.data, hint = read.hint, label = "get " .. item.name, repeatable = true })
   end
   line.reads[item] = list
   return list
@@ -56,7 +67,7 @@ function M.writes(line, item, value)
   local list, label = {}, ("set %s %s"):format(item.name, values.format(value))
   for position, data in ipairs(line.protocol.codec.writes(item, value)) do
     list[position] = make(line, item.set_code or item.code,
-      { operation = "set", data = data, label = label, repeatable = true })
+      { operation = "set", name = item.name, data = data, label = label, repeatable = true })
   end
   return list
 end
@@ -82,7 +93,8 @@ end
 ---@param is_blind? boolean the projector answers nothing just now, and may still hear this
 ---@return projector.core.Command
 function M.key(line, key, is_blind)
-  return make(line, key.wire, as_key(line, { operation = "key", label = "key " .. key.name, unfenced = is_blind }))
+  return make(line, key.wire, as_key(line,
+    { operation = "key", name = key.name, label = "key " .. key.name, unfenced = is_blind }))
 end
 
 ---@param line projector.Line
@@ -93,7 +105,7 @@ end
 function M.action(line, item, choice, password)
   local data, hint = line.protocol.codec.action(item, choice, password)
   local label = "action " .. item.name .. (choice and " " .. choice.name or "")
-  return make(line, item.code, { operation = "action", data = data, hint = hint, label = label,
+  return make(line, item.code, { operation = "action", name = item.name, data = data, hint = hint, label = label,
     secret = password ~= nil })
 end
 

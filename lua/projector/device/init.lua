@@ -17,6 +17,7 @@ local values = require("projector.device.values")
 ---@field tags string[]
 ---@field emulator? projector.Emulator if its port is one
 ---@field definition projector.Model
+---@field protocol projector.Protocol as its site has it
 ---@field options projector.DeviceOptions
 ---@field line projector.Line
 ---@field site projector.Site
@@ -51,6 +52,7 @@ end
 local function prepare(self, call)
   check_self(self, call)
   sites.refuse_while_loading("talk to a projector")
+  self.line:adopt(self.protocol)
 end
 
 ---For the engine's own use: gives the device its table.

@@ -59,7 +59,15 @@ M.stand_in = nil
 
 ---@return boolean whether the other end is the projector itself, over a network
 function Line:is_session()
-  return self.protocol.port ~= nil and self.protocol.name == (self.port.options.protocol or self.port.scheme)
+  if not self.protocol.port then return false end
+  return self.protocol.name == (self.port.options.protocol or self.port.scheme)
+    or not self.model.serial and not self.port.path
+end
+
+---After a reload, the line takes the site's equal protocol from it, so that errors name the present lines of its file.
+---@param protocol projector.Protocol
+function Line:adopt(protocol)
+  if protocol.where and self.protocol.where then self.protocol = protocol end
 end
 
 ---@param model projector.Model
@@ -156,10 +164,13 @@ local function emulate(line, given)
       if on_event then on_event(event) end
     end
   end
+  options.password = given.password
   local host = require("projector.emulator.host")
   local model = given.model and line.model or require("projector.model").find(STAND_IN_FOR_NO_MODEL)
   line.emulator = host.new(model, options)
-  line.link = setmetatable({ kind = "memory", listener = host.listen(line.emulator, line.protocol.name) }, MemoryLink)
+  if line.protocol.where then line.protocol = require("projector.protocol.stand_in").replace(line.protocol) end
+  local way = line.protocol.front_end or line.protocol.name .. (line:is_session() and "://" or "")
+  line.link = setmetatable({ kind = "memory", listener = host.listen(line.emulator, way) }, MemoryLink)
 end
 
 ---@param port projector.Port
@@ -180,7 +191,10 @@ end
 ---@return string
 local function identity(line, options)
   local serial, model = line.serial or {}, line.model
+  local code = line.protocol.where and require("projector.protocol.fingerprint").of(line.protocol)
+  local spoken = options.spoken and require("projector.protocol.parcel").pack(options.spoken)
   return output.join("\0", line.address, line.protocol.name, model.id, model.edition, not options.model,
+    code, spoken, line:is_session(),
     line.reply_seconds, serial.baud, serial.parity, options.community, options.password,
     line.port.scheme == "emulator" and line.port.query)
 end
@@ -201,7 +215,7 @@ function M.get(model, protocol, port, options)
   local key = identity(line, options)
   if lines[key] then return lines[key] end
 
-  line.name, line.engine, line.lock = options.name or port.text, protocol.open(options), waiting.lock()
+  line.name, line.engine, line.lock = options.name or port.text, protocol.open(options, line), waiting.lock()
   line:forget()
   if M.stand_in or port.scheme == "emulator" then
     emulate(line, options)

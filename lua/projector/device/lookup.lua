@@ -147,7 +147,12 @@ function M.value(device, item, given, use)
     end
     return M.blame(device, item, values.choice, item, given).name
   end
-  return M.blame(device, item, values.check, item, given)
+  local value = M.blame(device, item, values.check, item, given)
+  -- A protocol in Lua may turn a value down, which must show before any byte is sent.
+  if use == "w" and device.line.protocol.definition then
+    M.blame(device, item, require("projector.device.commands").writes, device.line, item, value)
+  end
+  return value
 end
 
 return M

@@ -31,6 +31,7 @@ local NAME_BYTES_AT_MOST = 100
 ---@field verify? boolean
 ---@field timeout? number
 ---@field reply_timeout? number
+---@field spoken? table<string, any> the options that are the protocol's
 ---@field emulator table the options that are the emulator's
 
 ---@type projector.Checker
@@ -75,12 +76,31 @@ M.OPTIONS = OPTIONS
 -- What may ride on the port of an emulator besides, and the emulator's own name for it.
 local EMULATOR_OPTIONS = { speed = "speed", seed = "seed", power = "power", fault = "faults" }
 
+---@param name string
+---@return boolean whether it means something on the port of any protocol
+function M.is_option(name)
+  return OPTIONS[name] ~= nil or EMULATOR_OPTIONS[name] ~= nil or name == "protocol"
+end
+
+---The protocol that a port will be spoken to in, as far as that can be told before its options are checked.
+---@param port projector.Port
+---@param options projector.DeviceOptions
+---@return projector.Protocol?
+local function likely_protocol(port, options)
+  local named, typed = protocols.match(port.scheme), options.model or port.options.model
+  if named or not next(port.options) or not models.match(typed) then return named end
+  return protocols.match(models.find(typed).protocol)
+end
+
 ---@param port projector.Port
 ---@param options projector.DeviceOptions is completed
 local function add_port_options(port, options)
   local checkers, given = {}, {}
   for name, checker in pairs(OPTIONS) do checkers[name] = name ~= "port" and checker or nil end
   for name, value in pairs(port.options) do given[name] = value end
+  local protocol = likely_protocol(port, options)
+  local spoken = protocol and protocol.options or {}
+  for name, option in pairs(spoken) do checkers[name] = option.check end
   options.emulator = {}
   if port.scheme == "emulator" then
     for name in pairs(EMULATOR_OPTIONS) do checkers[name] = check.any end
@@ -88,7 +108,10 @@ local function add_port_options(port, options)
     if given.standby == "low_power" then options.emulator.standby, given.standby = given.standby, nil end
   end
   for name, value in pairs(check.options(given, checkers, "the port " .. port.text)) do
-    if EMULATOR_OPTIONS[name] then
+    if spoken[name] then
+      options.spoken = options.spoken or {}
+      options.spoken[name] = value
+    elseif EMULATOR_OPTIONS[name] then
       options.emulator[EMULATOR_OPTIONS[name]] = value
     elseif options[name] ~= nil and options[name] ~= value then
       errors.raise("bad_value", ("%s is given twice, on the port and as an option"):format(name))
@@ -97,6 +120,7 @@ local function add_port_options(port, options)
     end
   end
   options.emulator.community = options.community
+  options.model = options.model or protocol and protocol.model
 end
 
 ---@param options projector.DeviceOptions
@@ -137,6 +161,7 @@ local function create(given)
     port = port.text,
     tags = options.tags or {},
     emulator = line.emulator,
+    protocol = protocol,
     options = options,
     line = line,
     site = site,

@@ -43,7 +43,7 @@ local function poll_item(device, name, reading)
   local call = { left = limits.request, once = not line.protocol.refuses_silently, background = true }
   local _, failure = read.fetch(device, item, call)
   if failure and (failure.code == "not_applicable" or failure.cause == "rejected") then
-    line.unavailable[name] = true
+    line.unavailable[name] = failure.cause ~= "later" or nil
     return true
   end
   return not failure
@@ -89,6 +89,7 @@ function M.start(device)
   local line = device.line
   if device.options.poll == false then return M.stop(line) end
   line.polled = device
+  line:adopt(device.protocol)
   if line.poller and not line.poller.cancelled then return end
   line.poller = tasks.start(poll, { name = "the poll of " .. device.name, background = true }, line)
 end

@@ -68,7 +68,7 @@ local function look(wish)
   local seconds = math.max(requests.least_seconds(wish.device), math.min(limits.request, time_left(wish)))
   local reading, failure = power_state.look(wish.device, { left = seconds, once = true }, true)
   raise_if_final(wish.device, failure)
-  wish.was_heard = wish.was_heard or reading and not reading.silence
+  wish.was_heard = wish.was_heard or reading and (not reading.silence or power_state.occupation(wish.device) ~= nil)
   wish.silences = failure and failure.cause == "silence" and wish.silences + 1 or 0
   wish.found = failure and failure.message or "it is still " .. reading.state
   return reading, failure or reading.silence
@@ -82,7 +82,8 @@ local function press(wish, times)
   wish.presses, wish.has_read_faults = wish.presses + 1, nil
   for count = 1, times do
     if count > 1 then waiting.sleep(WAKE_UP_SECONDS) end
-    local failure = power_state.press(device, key, wish.state, { left = limits.request, once = true })
+    local seconds = limits.request + (device.definition.timing.answer_for[key.name] or 0)
+    local failure = power_state.press(device, key, wish.state, { left = seconds, once = true })
     raise_if_final(device, failure)
     if failure then
       wish.presses = wish.presses - 1

@@ -1,5 +1,6 @@
 -- Finds out whether a projector is off, warming, on or cooling, and keeps track of the power keys that it was sent.
 
+local advice = require("projector.device.advice")
 local commands = require("projector.device.commands")
 local core = require("projector.core")
 local errors = require("projector.errors")
@@ -19,6 +20,8 @@ local BOOT_SECONDS = 60
 local SETTLED_SECONDS = 10
 local LOCK_OUT_SECONDS_AT_MOST = 120
 local LOOKS_AT_MOST = 3
+-- How long a look waits behind a power key whose answer is slow.
+local GLANCE_SECONDS = 0.5
 
 ---@alias projector.Power "off"|"warming"|"on"|"cooling"
 
@@ -36,6 +39,7 @@ local LOOKS_AT_MOST = 3
 ---@field presses integer changes whenever a power key leaves
 ---@field lit_at? number no earlier than the start of warm-up
 ---@field booting_until? number
+---@field occupied? { state: projector.Power, until_time: number } a slow power key holds the line
 ---@field starting_until? number we have started it, and it has yet to be on
 ---@field misses? integer looks in a row that failed
 ---@field failed_starts integer
@@ -52,9 +56,17 @@ function M.pending(device)
 end
 
 ---@param device projector.Device
+---@return projector.Power? what it is doing, if that keeps it from answering
+function M.occupation(device)
+  local occupied = device.line.power.occupied
+  return occupied and core.now() < occupied.until_time and occupied.state or nil
+end
+
+---@param device projector.Device
 ---@return projector.Power? nil if silence is only silence
 function M.meaning_of_silence(device)
   local power, rules = device.line.power, device.definition.power
+  if M.occupation(device) then return M.occupation(device) end
   if power.booting_until and core.now() < power.booting_until then return "warming" end
   if device.options.standby == "silent" then return "off" end
   local last = power.last
@@ -137,13 +149,13 @@ local function ask_or_infer(device, call, is_exact)
   local reading, failure
   for _ = 1, latest and latest.silence and 1 or 2 do
     local try = requests.once(call)
-    try.left = math.min(try.left, 3 * device.line.reply_seconds)
+    try.left = math.min(try.left, M.occupation(device) and GLANCE_SECONDS or 3 * device.line.reply_seconds)
     reading, failure = ask(device, try, is_exact)
     if not is_silence(device, failure) then break end
   end
   local meaning = is_silence(device, failure) and M.meaning_of_silence(device)
   if meaning then return { state = meaning, at = asked_at, silence = failure } end
-  if reading or call.once then return reading, failure end
+  if reading or call.once or failure.cause == "denied" then return reading, failure end
   return ask(device, call, is_exact)
 end
 
@@ -190,7 +202,9 @@ function M.look(device, call, is_exact)
   end
   power.latest, power.misses = reading, not reading and (power.misses or 0) + 1 or nil
   if not reading then
-    if not call.once or power.misses > 1 then state.note_absence(device, failure) end
+    if (not call.once or power.misses > 1) and not advice.IS_REFUSAL[failure.cause] then
+      state.note_absence(device, failure)
+    end
     return nil, failure
   end
   if not reading.silence then
@@ -224,13 +238,22 @@ function M.press(device, key, wish, call)
   end
   local command = commands.key(device.line, key,
     not is_answering or earlier and earlier.is_blind or rules.low_power ~= nil)
+  local timing = device.definition.timing
+  local slow, quiet = timing.answer_for[key.name], timing.gap_after[key.name]
+  local function occupy(seconds)
+    power.occupied = wish and seconds
+      and { state = wish == "on" and "warming" or "cooling", until_time = core.now() + seconds } or nil
+  end
   record()
+  occupy(slow and slow + (quiet or 0))
   local _, failure, was_sent = requests.send(device, command, key.name, call)
+  occupy(not failure and quiet)
   record()
   if failure and (not was_sent or failure.code == "not_applicable") then
     power.press, power.booting_until = earlier, nil
   elseif power.press then
-    power.press.counts, power.press.is_blind = not failure, not is_answering
+    -- A projector that answers when its lamp has lit says nothing if it does not.
+    power.press.counts, power.press.is_blind = not failure or slow and failure.cause == "silence", not is_answering
   end
   return failure, was_sent
 end

@@ -16,6 +16,8 @@ local M = {}
 
 local WAIT_EVERY_SECONDS = 0.25
 local WAIT_EVERY_SECONDS_AT_MOST = 2
+-- How often a read is repeated that a projector which is on puts off.
+local LATER_TRIES, LATER_PAUSE_SECONDS = 8, 0.5
 local PASSES = { not_applicable = true, timeout = true, unreachable = true, busy = true }
 
 ---One item, with no regard to the power.
@@ -34,6 +36,23 @@ end
 ---@param device projector.Device
 ---@param item projector.Item
 ---@param call projector.Call
+---@param failure projector.Error
+---@return any value
+---@return projector.Error? failure
+local function fetch_later(device, item, call, failure)
+  local value
+  for _ = 1, LATER_TRIES do
+    if not failure or failure.cause ~= "later" or call.left <= 2 * LATER_PAUSE_SECONDS then break end
+    waiting.sleep(LATER_PAUSE_SECONDS)
+    call.left = call.left - LATER_PAUSE_SECONDS
+    value, failure = M.fetch(device, item, call)
+  end
+  return value, failure
+end
+
+---@param device projector.Device
+---@param item projector.Item
+---@param call projector.Call
 ---@return any value
 ---@return projector.Error? failure
 function M.try(device, item, call)
@@ -46,11 +65,13 @@ function M.try(device, item, call)
     or power_state.meaning_of_silence(device)
   local value, failure = M.fetch(device, item, is_careful and requests.once(call) or call)
   if not failure or not is_careful and failure.code ~= "not_applicable" then return value, failure end
+  if failure.cause == "denied" or failure.cause == "protocol" then return nil, failure end
   local reading, power_failure = power_state.look(device, call)
   if not reading then return nil, failure.code == "not_applicable" and failure or power_failure end
   if reading.state ~= "on" and (reading.silence or not item.standby or failure.code == "not_applicable") then
     return nil, power.not_on(device, item, reading.state)
   end
+  if failure.cause == "later" then return fetch_later(device, item, call, failure) end
   if not is_careful or failure.code == "not_applicable" or failure.cause == "rejected" then return nil, failure end
   return M.fetch(device, item, call)
 end

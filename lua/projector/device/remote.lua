@@ -31,7 +31,7 @@ end
 ---@param subject? string
 ---@return string?
 local function send(device, command, subject)
-  local data, failure, was_sent = requests.send(device, command, subject, requests.call(device))
+  local data, failure, was_sent = requests.send(device, command, subject, requests.call(device, nil, subject))
   if failure then raise(failure, was_sent) end
   return data
 end
@@ -44,7 +44,7 @@ local function press_power(device, key, times)
   local wish = key.name == rules.on and "on" or key.name == rules.off and "off" or last and OPPOSITE[last.state] or nil
   local function press()
     for _ = 1, times do
-      local failure, was_sent = power_state.press(device, key, wish, requests.call(device))
+      local failure, was_sent = power_state.press(device, key, wish, requests.call(device, nil, key.name))
       if failure then raise(failure, was_sent) end
     end
     -- Nobody is seeing this key through, so its having no effect is no failed start.

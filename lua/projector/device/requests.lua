@@ -19,9 +19,11 @@ local EXCHANGES_OF_A_READ_AT_MOST = 3
 
 ---@param device projector.Device
 ---@param seconds? number
+---@param written? string the key or the item written, whose answer the model may expect to be slow
 ---@return projector.Call
-function M.call(device, seconds)
-  return { left = seconds or device.options.timeout or limits.request }
+function M.call(device, seconds, written)
+  local slow = device.definition.timing.answer_for[written] or 0
+  return { left = seconds or device.options.timeout or limits.request + slow }
 end
 
 ---The time that a last try must be given. With less, the model's own gaps would pass for silence.
@@ -78,7 +80,8 @@ function M.read(device, item, call)
   local value = line.protocol.codec.decode(item, answers)
   if value == nil then
     return nil, errors.new("rejected", ("%s: the answer %s is no value of it; check that the model is the right one")
-      :format(item.name, text.hex(answers[1])), { device = device.name, item = item.name, cause = "rejected" })
+      :format(item.name, (line.protocol.codec.show or text.hex)(answers[1])),
+      { device = device.name, item = item.name, cause = "rejected" })
   end
   return value
 end

@@ -28,7 +28,8 @@ function M.take(device)
     for _, item in ipairs(device.definition.items) do
       if belongs(item) and lookup.is_reachable(device, item) then
         local value, failure = read.fetch(device, item, requests.call(device))
-        if failure and failure.code ~= "not_applicable" then error(failure, 0) end
+        local is_lacking = failure and failure.cause == "rejected" and device.definition.family
+        if failure and failure.code ~= "not_applicable" and not is_lacking then error(failure, 0) end
         -- Had it gone off meanwhile, all the rest would be missing without a word.
         if failure then power.require_on(device, SUBJECT, nil, true) end
         snapshot[item.name] = value

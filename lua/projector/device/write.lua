@@ -41,7 +41,7 @@ end
 ---@param value any
 ---@param options projector.WriteOptions
 function M.write(device, item, value, options)
-  local list, call = commands.writes(device.line, item, value), requests.call(device, options.timeout)
+  local list, call = commands.writes(device.line, item, value), requests.call(device, options.timeout, item.name)
   local verifies = options.verify
   if verifies == nil then verifies = device.options.verify ~= false end
   local pause, found = FIRST_PAUSE_SECONDS, nil
@@ -54,17 +54,19 @@ function M.write(device, item, value, options)
       local held
       held, failure = read.fetch(device, item, call)
       if not failure and values.holds(held, value) then return end
+      if not failure and item.tolerance and math.type(held) and math.abs(held - value) <= item.tolerance then return end
       if not failure then found = "it stays at " .. values.format(held) end
     end
     if failure and failure.code == "not_applicable" then
       if M.needs_power(item) then power.require_on(device, item, options.timeout, true) end
-      if not was_taken then error(failure, 0) end
-      found = found or "it cannot be read back"
+      if not was_taken and failure.cause ~= "later" then error(failure, 0) end
+      found = found or was_taken and "it cannot be read back" or nil
     elseif failure and not (found and call.left == 0) then
       error(failure, 0)
     end
     -- A try that the deadline cuts short would leave its write unchecked, and pass for silence.
     if call.left <= pause + left_before - call.left + device.definition.timing.gap then
+      if not found then error(failure, 0) end
       local message = ("%s %s was acknowledged, but %s; "):format(item.name, values.format(value), found)
         .. "the signal may be unstable, or the present input or preset may not allow it"
       errors.raise("not_applied", message, { device = device.name, item = item.name })

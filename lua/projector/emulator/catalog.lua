@@ -36,6 +36,14 @@ function M.choice(item, wire)
   end
 end
 
+---The bit by which a flag is held: its wire value, or else its place in the list.
+---@param item projector.Item
+---@param flag projector.Choice
+---@return integer
+function M.bit(item, flag)
+  return math.type(flag.wire) and flag.wire or 1 << select(2, M.choice(item, flag.wire)) - 1
+end
+
 ---@generic T: { name: string, aliases: string[] }
 ---@param entries T[]
 ---@param name any

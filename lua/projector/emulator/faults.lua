@@ -47,6 +47,12 @@ M.list = {
   { name = "short_name", help = 'SDCP: the model name lacks its "ES"' },
   { name = "colon_n", help = 'Mitsubishi: a refusal is the echo plus ":N"' },
   { name = "muted", help = "Mitsubishi: the picture is muted, so menu items can only be read" },
+  { name = "wrong_password", help = "PJLink, ADCP, ESC/VP.net: a password is asked for, and none is right" },
+  { name = "class_1", help = "PJLink: it has neither class 2 nor SHA-256" },
+  { name = "joint_mute", help = "PJLink: picture and sound can only be muted together" },
+  { name = "ok_to_query", argument = "[TIMES]", help = "PJLink: a question about the power is answered with OK" },
+  { name = "stray_power", help = "PJLink: an unasked %1powr=0 follows the answer to power-on" },
+  { name = "deaf_standby", help = "Epson: in standby, only PWR ON is heard" },
 }
 
 ---@class projector.emulator.Fault

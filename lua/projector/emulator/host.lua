@@ -5,6 +5,9 @@ local emulators = require("projector.emulator")
 
 local M = {}
 
+local HANG_UP_LOOKS, HANG_UP_LOOK_SECONDS = 3, 0.005
+local EARLY_BYTES_AT_MOST = 1024
+
 ---@param model projector.Model
 ---@param options table as for `emulator.new`, without the clock
 ---@return projector.Emulator
@@ -13,20 +16,38 @@ function M.new(model, options)
   return emulators.new(model, options)
 end
 
----Serves one client, which the emulator may turn away or drop.
+---Serves one client, which the emulator may turn away or drop. The system may tell of a new client ahead of an earlier
+---one's hang-up, so a place that is taken gets a few more looks.
 ---@param emulator projector.Emulator
 ---@param protocol string
 ---@param stream projector.core.Stream
-local function serve(emulator, protocol, stream)
-  local connection = emulator:connect(protocol, {
-    write = function(bytes) stream:write(bytes) end,
-    close = function() stream:close() end,
-  })
-  if not connection then return stream:close() end
+---@param looks integer
+local function serve(emulator, protocol, stream, looks)
+  local connection, early, has_left = nil, "", false
   stream:start({
-    received = function(bytes) connection:receive(bytes) end,
-    closed = function() connection:hangup() end,
+    received = function(bytes)
+      if connection then return connection:receive(bytes) end
+      early = (early .. bytes):sub(1, EARLY_BYTES_AT_MOST)
+    end,
+    closed = function()
+      has_left = true
+      if connection then connection:hangup() end
+    end,
   })
+  local function admit()
+    if looks > 0 and emulator:is_taken(protocol) then
+      looks = looks - 1
+      return core.after(HANG_UP_LOOK_SECONDS, admit)
+    end
+    connection = emulator:connect(protocol, {
+      write = function(bytes) stream:write(bytes) end,
+      close = function() stream:close() end,
+    })
+    if not connection then return stream:close() end
+    if early ~= "" then connection:receive(early) end
+    if has_left then connection:hangup() end
+  end
+  admit()
 end
 
 ---@param emulator projector.Emulator
@@ -36,7 +57,8 @@ end
 ---@return projector.core.Listener? listener
 ---@return integer|string? port or why it cannot listen
 function M.listen(emulator, protocol, host, port)
-  return core.listen(function(stream) serve(emulator, protocol, stream) end, host, port)
+  local looks = host and HANG_UP_LOOKS or 0
+  return core.listen(function(stream) serve(emulator, protocol, stream, looks) end, host, port)
 end
 
 ---A serial port stays where it is when the emulator drops a connection.

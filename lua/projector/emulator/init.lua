@@ -20,10 +20,15 @@ local DROP_AFTER_OFF_SECONDS = 2
 
 ---The module of each protocol's front-end, loaded when a client first speaks it.
 local FRONT_ENDS = {
+  adcp = "projector.emulator.wire.adcp",
+  escvp = "projector.emulator.wire.escvp",
   mitsubishi = "projector.emulator.wire.mitsubishi",
+  pjlink = "projector.emulator.wire.pjlink",
   sdcp = "projector.emulator.wire.sdcp",
   sony = "projector.emulator.wire.sony",
 }
+-- It stands in for any protocol of a site's own.
+local STAND_IN = "stand-in"
 
 ---@alias projector.emulator.Timer { cancel: fun(self: table) } never cancelled twice, or after it has fired
 
@@ -38,6 +43,7 @@ local FRONT_ENDS = {
 ---@field power? "off"|"low_power"|"warming"|"on"|"cooling" the state that it starts in
 ---@field standby? "normal"|"low_power" where it goes after cooling
 ---@field community? string
+---@field password? string that PJLink and ADCP ask for
 ---@field faults? string[]
 ---@field tolerance? number seconds by which a command may seem early, because reading the last one was delayed
 ---@field on_event? fun(event: projector.emulator.Event)
@@ -57,6 +63,7 @@ local OPTIONS = {
     if check.string(value, what):find("^%w%w%w%w$") then return value end
     errors.raise("bad_value", what .. " must be four letters or digits")
   end,
+  password = check.string,
   faults = check.list_of(check.string),
   tolerance = check.duration,
   on_event = check.callable,
@@ -103,26 +110,37 @@ function Emulator:drop_after(seconds)
 end
 
 ---@private
----@param protocol string
+---@param way string
 ---@return projector.emulator.Line
-function Emulator:line(protocol)
-  if not self.lines[protocol] then
+function Emulator:line(way)
+  local protocol = way:gsub("://$", "")
+  if protocol ~= STAND_IN then
     check.one_of(self.model.protocol, table.unpack(self.model.network))(protocol, "the protocol of " .. self.model.name)
     if not FRONT_ENDS[protocol] then
       errors.raise("bad_value", ("no emulator speaks %s; %s")
         :format(errors.show(protocol), names.advice(protocol, names.sorted(FRONT_ENDS))))
     end
-    self.lines[protocol] = line.new(self.unit, require(FRONT_ENDS[protocol]))
   end
-  return self.lines[protocol]
+  local wire = require(FRONT_ENDS[protocol] or "projector.emulator.wire.stand_in")
+  if not wire.direct then way = protocol end
+  self.lines[way] = self.lines[way] or line.new(self.unit, way == protocol and wire or wire.direct)
+  return self.lines[way]
 end
 
----@param protocol string the model's own, for its serial port, or one of its network protocols
+---@param protocol string
+---@return boolean whether it admits one client at a time, and has one
+function Emulator:is_taken(protocol)
+  local chosen = self:line(protocol)
+  return chosen.wire.exclusive and chosen.connections[1] ~= nil or false
+end
+
+---@param protocol string the model's own, for its serial port, or one of its network protocols; one that it speaks on
+---both has "://" at its end for the network
 ---@param peer projector.emulator.Peer
 ---@return projector.emulator.Connection? nil if the projector admits no further client
 function Emulator:connect(protocol, peer)
   local chosen = self:line(protocol)
-  if chosen.wire.exclusive and chosen.connections[1] then
+  if self:is_taken(protocol) then
     self.unit.journal:count("refused_connections")
     return nil
   end

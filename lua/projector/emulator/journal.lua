@@ -8,7 +8,7 @@ local ENTRIES_AT_MOST = 2000
 ---@alias projector.emulator.Rule "pacing"|"lock_out"
 
 ---@class projector.emulator.Event
----@field kind "power"|"set"|"lost"|"key"|"action"|"fault"|"violation"
+---@field kind "power"|"set"|"lost"|"key"|"action"|"fault"|"violation"|"login"
 ---@field text string one plain line; it never holds a password
 ---@field time number
 ---@field state? projector.emulator.State of "power"
@@ -28,6 +28,7 @@ local ENTRIES_AT_MOST = 2000
 ---@field lost_writes integer those that were acknowledged and had none
 ---@field connections integer
 ---@field refused_connections integer
+---@field refused_logins integer
 
 ---@class projector.emulator.Journal
 ---@field counts projector.emulator.Counts
@@ -87,7 +88,7 @@ end
 function M.new(clock, on_event)
   local counts = {
     pacing = 0, lock_out = 0, dropped = 0, strikes = 0, frames = 0, writes = 0, lost_writes = 0,
-    connections = 0, refused_connections = 0,
+    connections = 0, refused_connections = 0, refused_logins = 0,
   }
   return setmetatable({ clock = clock, on_event = on_event, counts = counts, violations = {}, log = {}, presses = {} },
     Journal)

@@ -10,10 +10,10 @@ local HURRIED_SECONDS = 0.4
 local ROUNDING_SECONDS = 1e-9
 local ROUNDING_PER_SECOND = 2 ^ -50
 
----A protocol as the projector speaks it. A front-end holds no state.
+---A protocol as the projector speaks it. A front-end holds no state but a connection's `notes`.
 ---@class projector.emulator.FrontEnd
 ---@field split fun(bytes: string): string?, string cuts off the first whole frame, if any; returns the rest too
----@field respond fun(unit: projector.emulator.Unit, frame: string): projector.emulator.Response
+---@field respond fun(unit: projector.emulator.Unit, frame: string, notes: table): projector.emulator.Response
 ---@field refuse fun(frame: string, code: integer): string the answer that carries this error
 ---@field report fun(unit: projector.emulator.Unit, frame: string): string an unasked frame that cannot answer `frame`
 ---@field chatty fun(model: projector.Model): boolean whether it sends such a frame after a change of power
@@ -22,11 +22,17 @@ local ROUNDING_PER_SECOND = 2 ^ -50
 ---@field patience_seconds? number after this long, the start of a frame is taken for the whole
 ---@field idle_seconds? number after this long without a byte, the connection is closed
 ---@field exclusive? boolean it admits one client at a time, and each starts afresh
+---@field direct? projector.emulator.FrontEnd the same protocol on its own network port
+---@field gate? fun(unit: projector.emulator.Unit): projector.emulator.Gate what a client must pass first
+---@field is_session? boolean an answer goes nowhere if its asker has gone
 
 ---@class projector.emulator.Response
 ---@field answer? string
 ---@field key? boolean the request was a remote key
 ---@field optional? boolean a client cannot count on the answer
+---@field seconds? number the answer waits this long, for the work to be done
+---@field is_due? fun(): boolean asked then: whether it is given at all
+---@field quiet? number the gap after the answer, where that is longer than usual
 
 ---@class projector.emulator.Pending an answer on its way
 ---@field pieces string[]
@@ -34,6 +40,8 @@ local ROUNDING_PER_SECOND = 2 ^ -50
 ---@field asker projector.emulator.Connection
 ---@field due number
 ---@field optional? boolean
+---@field is_due? fun(): boolean
+---@field quiet? number
 ---@field timer? projector.emulator.Timer
 
 ---@class projector.emulator.Line
@@ -70,11 +78,15 @@ end
 function Line:send(last)
   local pending = self.pending
   if pending.timer then pending.timer:cancel() end
+  if pending.sent == 0 and pending.is_due and not pending.is_due() then
+    self.pending = nil
+    return
+  end
   local bytes, complete = table.concat(pending.pieces, "", pending.sent + 1, last), last == #pending.pieces
   pending.sent, pending.timer = last, nil
   if complete then
     self.pending = nil
-    self:demand_quiet(self.unit.model.timing.gap, "an answer")
+    self:demand_quiet(pending.quiet or self.unit.model.timing.gap, "an answer")
   else
     self:send_after(self:scaled(PIECE_SECONDS))
   end
@@ -127,13 +139,15 @@ function Line:answer(asker, frame, response)
   local delay = faults:strikes("late") or not response.optional and faults:strikes("slow")
     or ANSWER_SECONDS / unit.options.speed
   local promised = response.optional and timing.key_gap or timing.answer
+  if response.seconds then delay, promised = delay + response.seconds, promised + response.seconds end
   if delay > promised then self.overdue_at = now + promised end
 
   local volunteers = unit.has_news and wire.chatty(unit.model)
   if volunteers then unit.has_news = false end
   local before = (volunteers or faults:strikes("unsolicited")) and wire.report(unit, frame) or ""
   local pieces = faults:distort(response.answer, before, wire)
-  self.pending = { pieces = pieces, sent = 0, asker = asker, due = now + delay, optional = response.optional }
+  self.pending = { pieces = pieces, sent = 0, asker = asker, due = now + delay, optional = response.optional,
+    is_due = response.is_due, quiet = response.quiet }
   self:send_after(delay)
 end
 
@@ -152,7 +166,7 @@ function Line:hear(asker, frame)
   -- Asked first, because the command may end the silence or begin it.
   local mute = unit:is_mute()
   local code = not mute and faults:strikes("nak")
-  local response = code and { answer = self.wire.refuse(frame, code) } or self.wire.respond(unit, frame)
+  local response = code and { answer = self.wire.refuse(frame, code) } or self.wire.respond(unit, frame, asker.notes)
   if response.key then self:demand_quiet(unit.model.timing.key_gap, "a key") end
   if response.answer and not mute and not faults:strikes("lose_answers") then self:answer(asker, frame, response) end
 end
@@ -168,7 +182,8 @@ function Line:detach(connection)
   for position, other in ipairs(self.connections) do
     if other == connection then table.remove(self.connections, position) end
   end
-  if self.wire.exclusive then self:reset() end
+  local was_asking = self.pending and self.pending.asker == connection
+  if self.wire.exclusive or self.wire.is_session and was_asking then self:reset() end
 end
 
 ---@param unit projector.emulator.Unit

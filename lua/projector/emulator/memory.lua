@@ -43,6 +43,7 @@ local function factory_value(item, model)
   end
   if item.name == "model_name" then return model.name:match("(%S+)%s*$"):sub(1, item.size) end
   if item.verdict and item.choices then return item.choices[1].wire end
+  if kind == "text" and preferred then return tostring(preferred) end
   if preferred or BLANK[kind] then return preferred or BLANK[kind] end
   local middle = (item.range[1] + item.range[2]) // 2
   if kind == "int" then return middle end
@@ -68,7 +69,7 @@ function M.export(item, held)
   if item.kind == "flags" then
     local raised = {}
     for _, flag in ipairs(item.choices) do
-      if type(flag.wire) == "number" and held & flag.wire ~= 0 then raised[#raised + 1] = flag.name end
+      if held & catalog.bit(item, flag) ~= 0 then raised[#raised + 1] = flag.name end
     end
     return raised
   end
@@ -115,7 +116,7 @@ function IMPORT.flags(item, value)
   if math.type(value) == "integer" then return value end
   local bits = 0
   for _, name in ipairs(check.table(value, item.name)) do
-    bits = bits | catalog.require(item.choices, name, "flag").wire
+    bits = bits | catalog.bit(item, catalog.require(item.choices, name, "flag"))
   end
   return bits
 end

@@ -46,20 +46,22 @@ end
 
 ---@param rules projector.PowerRules
 ---@param low_power boolean
+---@param status_lag? number
 ---@return table<"off"|"low_power"|"starting"|"warming"|"on"|"cooling", projector.emulator.Phase>
-local function plan(rules, low_power)
+local function plan(rules, low_power, status_lag)
   local states = rules.states
   local phases = {
     off = { state = "off", status = states.off[1] },
     low_power = { state = "off", status = rules.low_power, asleep = true },
     on = { state = "on", status = states.on[1] },
   }
-  local warm_up, lit = rules.warm_up or WARM_UP_SECONDS, phases.on
+  -- Where the model gives a client no way to tell that it warms or cools, that takes no time.
+  local warm_up, lit = rules.warm_up or states.warming[1] and WARM_UP_SECONDS or 0, phases.on
   if rules.ready and warm_up < LOCK_OUT_SECONDS then
     lit = chain("on", { lit.status }, LOCK_OUT_SECONDS - warm_up, lit)
   end
   if states.warming[1] then
-    local lag = math.min(STATUS_LAG_SECONDS, rules.lag, warm_up)
+    local lag = math.min(status_lag or STATUS_LAG_SECONDS, rules.lag, warm_up)
     phases.warming = chain("warming", states.warming, warm_up - lag, lit)
     phases.starting = chain("warming", { states.off[1] }, lag, phases.warming)
     phases.starting.lagging = true
@@ -68,7 +70,8 @@ local function plan(rules, low_power)
     phases.starting = phases.warming
   end
   phases.cooling = chain("cooling", cooling_statuses(rules, low_power),
-    rules.ready and LOCK_OUT_SECONDS or COOL_DOWN_SECONDS, low_power and phases.low_power or phases.off)
+    rules.ready and LOCK_OUT_SECONDS or states.cooling[1] and COOL_DOWN_SECONDS or 0,
+    low_power and phases.low_power or phases.off)
   return phases
 end
 
@@ -140,6 +143,16 @@ function Power:request(wish, by_hand)
   return true
 end
 
+---How long the warm-up or cool-down that has just begun will take.
+---@return number
+function Power:seconds_to_settle()
+  local seconds, phase = 0, self.phase
+  while phase.state == "warming" or phase.state == "cooling" do
+    seconds, phase = seconds + phase.seconds / self.speed, phase.next
+  end
+  return seconds
+end
+
 ---Puts the lamp out, whatever the lock-out says.
 function Power:trip()
   if self.lit_at then self:enter(self.phases.cooling) end
@@ -167,11 +180,12 @@ end
 ---@param rules projector.PowerRules
 ---@param options projector.emulator.Options with its defaults filled in
 ---@param hooks projector.emulator.PowerHooks
+---@param status_lag? number seconds for which the status denies a start
 ---@return projector.emulator.Power
-function M.new(rules, options, hooks)
+function M.new(rules, options, hooks, status_lag)
   local power = setmetatable({
     rules = rules,
-    phases = plan(rules, options.standby == "low_power"),
+    phases = plan(rules, options.standby == "low_power", status_lag),
     clock = options.clock,
     speed = options.speed,
     hooks = hooks,

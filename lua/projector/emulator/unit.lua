@@ -15,6 +15,9 @@ local UNSTABLE_SECONDS = 2
 local SPLASH_SECONDS = 20
 local FIRST_LAMP_HOURS = 1000
 
+-- Reported of a VPL-VW295ES.
+local STATUS_LAG_SECONDS = { adcp = 10 }
+
 local STEPS = { up = 1, down = -1 }
 
 ---@alias projector.emulator.Refusal
@@ -107,6 +110,12 @@ end
 function Unit:is_on(name)
   local item = catalog.find(self.model.items, name)
   return item ~= nil and memory.export(item, self:value(item)) == true
+end
+
+---Whether the signal is still unstable after a change of input.
+---@return boolean
+function Unit:is_settling()
+  return self.options.clock.now() < self.stable_at
 end
 
 ---Whether it keeps every answer to itself just now.
@@ -289,9 +298,8 @@ end
 function Unit:flag(name, raised)
   for _, item in ipairs(self.model.items) do
     local flag = item.faults and item.kind == "flags" and catalog.find(item.choices, name)
-    if flag and type(flag.wire) == "number" then
-      self.memory:set(item, self.memory:get(item) & ~flag.wire | (raised and flag.wire or 0))
-    end
+    local bit = flag and catalog.bit(item, flag)
+    if bit then self.memory:set(item, self.memory:get(item) & ~bit | (raised and bit or 0)) end
   end
 end
 
@@ -346,7 +354,7 @@ function M.new(model, options)
     splash_until = -math.huge,
   }, Unit)
   unit.faults = faults.new(model, unit.random)
-  unit.power = power.new(model.power, options, power_hooks(unit))
+  unit.power = power.new(model.power, options, power_hooks(unit), STATUS_LAG_SECONDS[model.protocol])
   return unit
 end
 

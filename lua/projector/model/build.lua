@@ -12,6 +12,8 @@ local M = {}
 ---@field gap number the quiet that every command needs before it
 ---@field key_gap number the quiet after a remote key
 ---@field key_answer "always"|"sometimes"|"never"
+---@field answer_for table<string, number> for the keys, and the writes of items, whose answer takes longer
+---@field gap_after table<string, number> for those that need a longer quiet
 
 ---@class projector.PowerRules
 ---@field status string the item that tells the state
@@ -28,6 +30,7 @@ local M = {}
 ---@field id string
 ---@field name string
 ---@field abstract? boolean only there to be extended
+---@field family? boolean it stands for many projectors, each of which lacks some of its items
 ---@field protocol string spoken on a serial port and through tcp://
 ---@field network string[] the port schemes that it offers besides, such as "sdcp"
 ---@field serial? { baud: integer, parity: "none"|"even"|"odd" }
@@ -43,10 +46,20 @@ local M = {}
 
 local name_list = check.list_of(check.name)
 
+---@type projector.Checker
+local function durations(value, what)
+  local map = {}
+  for name, duration in pairs(check.table(value, what)) do
+    map[check.name(name, "a name in " .. what)] = check.duration(duration, what .. " " .. name)
+  end
+  return map
+end
+
 local FIELDS = {
   id = check.name,
   name = check.name,
   abstract = check.boolean,
+  family = check.boolean,
   protocol = check.name,
   network = name_list,
   serial = check.record({ baud = check.integer(50, 4000000), parity = check.one_of("none", "even", "odd") }),
@@ -55,6 +68,8 @@ local FIELDS = {
     gap = check.duration,
     key_gap = check.duration,
     key_answer = check.one_of("always", "sometimes", "never"),
+    answer_for = durations,
+    gap_after = durations,
   }),
   power = check.record({
     status = check.name,
@@ -256,6 +271,17 @@ local function link_modes(model)
   end
 end
 
+---@param model projector.Model
+---@param given table<string, number>
+---@return table<string, number> by the proper name of each key or item
+local function link_durations(model, given)
+  local linked = {}
+  for _, name in ipairs(names.sorted(given)) do
+    linked[(model.key[names.fold(name)] or resolve(model.item, name, "key or item")).name] = given[name]
+  end
+  return linked
+end
+
 ---Checks each field and row by itself, which is all that an abstract model allows.
 ---@param source table a model's table, with all that it inherits
 ---@return table fields with `items` and `keys` as lists
@@ -298,6 +324,9 @@ function M.build(source)
   end
   model.key = M.within("keys", items.index, model.keys)
 
+  for _, field in ipairs({ "answer_for", "gap_after" }) do
+    model.timing[field] = M.within("timing", link_durations, model, timing[field] or {})
+  end
   link_modes(model)
   model.power = model.power or {}
   M.within("power", link_power, model)

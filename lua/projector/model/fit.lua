@@ -101,6 +101,7 @@ end
 ---@param item projector.Item
 local function check_item(protocol, item)
   for _, code in ipairs({ item.code, item.set_code }) do check_code(protocol, code) end
+  if protocol.definition and item.kind == "gamma_curve" then refuse("only the protocol mitsubishi has gamma curves") end
   local rules = RULES[protocol.name]
   if not rules then return end
   for _, kind in ipairs(rules.kinds) do

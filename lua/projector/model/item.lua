@@ -25,6 +25,7 @@ local M = {}
 ---@field group string where it belongs in a menu
 ---@field range? [integer, integer] of an int, or of each number in an rgb or gamma curve
 ---@field format? string a text protocol's printf format for those numbers
+---@field tolerance? integer by how much a number may differ from the one written, where it snaps to steps
 ---@field size? integer bytes on a binary protocol, where that is not 2
 ---@field choices? projector.Choice[] by rising wire value; a gamma curve's are its references
 ---@field via? string the only protocol that carries it
@@ -133,6 +134,7 @@ local FIELDS = {
   group = check.name,
   range = range,
   format = format,
+  tolerance = check.integer(0, math.maxinteger),
   size = check.integer(1, 128),
   values = distinct_choices,
   flags = distinct_choices,

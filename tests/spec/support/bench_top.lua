@@ -51,9 +51,9 @@ function Bench:connect()
   return link ~= nil
 end
 
----Sends hex, or Mitsubishi's text, and returns what comes back within `seconds` in the same form.
+---Sends hex, or a text protocol's text, and returns what comes back within `seconds` in the same form.
 function Bench:ask(request, seconds)
-  local as_text = self.protocol == "mitsubishi"
+  local as_text = self.protocol ~= "sony" and self.protocol ~= "sdcp"
   if request ~= "" then self.link:receive(as_text and request or spec.bytes(request)) end
   local answer = self:wait(seconds or EXCHANGE_SECONDS)
   return as_text and answer or spec.hex(answer)

@@ -6,6 +6,7 @@ local text = require("projector.text")
 -- A command may seem this much too early, when the system was slow to hand us the one before it.
 local TOLERANCE_SECONDS = 0.02
 local DAY_SECONDS = 86400
+local NETWORK_PROTOCOLS = { "sdcp", "pjlink", "adcp", "escvp" }
 
 ---@param given string "HOST:PORT", "HOST", ":PORT" or "PORT"
 ---@param usual? integer
@@ -27,7 +28,8 @@ end
 local function listen(emulator, protocol, scheme, address)
   local usual = scheme ~= "tcp" and require("projector.protocol").choose(emulator.model, scheme).port or nil
   local host, wanted = listen_address(address, usual)
-  local listener, port = require("projector.emulator.host").listen(emulator, protocol, host, wanted)
+  local way = protocol .. ((scheme ~= "tcp" or not emulator.model.serial) and "://" or "")
+  local listener, port = require("projector.emulator.host").listen(emulator, way, host, wanted)
   if not listener then
     errors.raise("unreachable", ("cannot listen on %s: %s; choose a free port, and a numeric address of this machine")
       :format(ports.join_address(host, wanted), port))
@@ -62,6 +64,7 @@ local function create(invocation, model)
     power = options.power,
     standby = options.standby,
     community = options.community,
+    password = options.password,
     seed = options.seed,
     faults = options.fault,
     tolerance = TOLERANCE_SECONDS,
@@ -77,10 +80,21 @@ local function run(invocation, name)
   local models, options = require("projector.model"), invocation.options
   if options.site or not models.match(name) then invocation:site() end
   local model = models.find(name)
+  local spoken = require("projector.protocol").find(model.protocol)
+  if spoken.where then
+    errors.raise("bad_value", ("no emulator speaks the site's protocol %s; %s@emulator stands in for it")
+      :format(spoken.name, model.id))
+  end
   local emulator, offered = create(invocation, model), {}
   local link <close> = setmetatable({}, Link)
   if options.tcp then offered[#offered + 1] = listen(emulator, model.protocol, "tcp", options.tcp) end
-  if options.sdcp then offered[#offered + 1] = listen(emulator, "sdcp", "sdcp", options.sdcp) end
+  for _, scheme in ipairs(NETWORK_PROTOCOLS) do
+    if options[scheme] then offered[#offered + 1] = listen(emulator, scheme, scheme, options[scheme]) end
+  end
+  if spoken.port and not model.serial then
+    if options.pty then errors.raise("bad_value", ("the %s has no serial port; use --tcp"):format(model.name)) end
+    offered[1] = offered[1] or listen(emulator, spoken.name, spoken.name, "127.0.0.1")
+  end
   local _ <close> = options.announce and require("projector.emulator.announcer").start(emulator, options.announce)
   -- Last, so that whoever waits for the link finds all else ready.
   if options.pty or not offered[1] then
@@ -125,6 +139,10 @@ return {
     { name = "pty", value = "LINK", help = "its serial port, as a pseudo-terminal with a link at LINK" },
     { name = "tcp", value = "ADDR", help = "its serial bytes over TCP, as from a gateway; port 0 picks a free one" },
     { name = "sdcp", value = "ADDR", help = "Sony PJ Talk" },
+    { name = "pjlink", value = "ADDR", help = "PJLink" },
+    { name = "adcp", value = "ADDR", help = "Sony ADCP" },
+    { name = "escvp", value = "ADDR", help = "Epson ESC/VP.net" },
+    { name = "password", value = "TEXT", help = "the password that PJLink and ADCP ask for" },
     { name = "announce", value = "ADDR", help = "let discover find it, at this IPv4 address of this machine" },
     { name = "speed", value = "N", help = "divide its waits by N" },
     { name = "power", value = "STATE", help = "start as off, low_power, warming, on or cooling" },
