@@ -95,6 +95,18 @@ class Network(DiscoverCase):
         self.assertNotRegex(people.stdout + people.stderr, "Qx7z|51 78 37 7A|guess")
         self.assertEqual(self.run_pasted(self.end(lua)), {"vpl-vw1100es": "on", "projector": "on"})
 
+    def test_the_other_protocols_are_told_apart_and_their_lines_run_as_pasted(self):
+        wanted = [("sony-adcp", "adcp", "127.0.0.2"), ("epson", "escvp", "127.0.0.3"),
+                  ("pjlink", "pjlink", "127.0.0.4")]
+        for each in wanted:
+            self.announce(*each)
+        process = self.discover("--lua")
+        support.wait_until(lambda: process.stdout.count("\n") >= 3, lambda: process)
+        lines = self.end(process)
+        self.assertCountEqual(re.findall(r'model = "(.*?)", port = "(.*?)://(.*?)"', lines), wanted)
+        self.assertNotIn("guess", lines)
+        self.assertEqual(list(self.run_pasted(lines).values()), ["on"] * 3)
+
     def test_one_projector_heard_three_ways_in_json(self):
         with udp(*PJLINK, shared=True) as projector:
             process = self.discover("--json")
@@ -264,12 +276,13 @@ class Serial(DiscoverCase):
         return far, near, os.ttyname(near)
 
     def test_each_make_is_found_with_reads_alone_and_its_line_runs_as_pasted(self):
-        emulators = [self.emulator("hc3800", speed=1), self.emulator("hw50es", "--power", "on"), self.emulator("fx50")]
+        emulators = [self.emulator("hc3800", speed=1), self.emulator("hw50es", "--power", "on"), self.emulator("fx50"),
+                     self.emulator("epson"), self.emulator("sony-adcp", "--power", "on")]
         ports = [emulator.port for emulator in emulators]
         lines = self.probe(*ports, ports[0], words=["--lua"]).stdout
         self.assertCountEqual(re.findall(r'model = "(.*?)", port = "(.*?)"', lines),
-                              zip(["mitsubishi-hc3800", "sony-generic", "sony-generic"], ports))
-        self.assertCountEqual(self.run_pasted(lines).values(), ["off", "on", "off"])
+                              zip(["mitsubishi-hc3800", "sony-generic", "sony-generic", "epson", "sony-adcp"], ports))
+        self.assertCountEqual(self.run_pasted(lines).values(), ["off", "on", "off", "off", "on"])
         for emulator in emulators:
             self.assertEqual(emulator.counts()["pacing"], 0, emulator.stderr)
 

@@ -95,6 +95,14 @@ class SonyEthernet(support.TestCase):
         self.assertEqual(self.output("get", "cinema", "preset"), "game\n")
         self.assertEqual(emulator.counts()["strikes"], 1)
 
+    def test_check_takes_a_projector_with_no_model_for_a_vw1100es(self):
+        self.site("""
+            projector.open{ name = "cinema", port = "sdcp://127.0.0.1:9" }
+            projector.scene("right", { cinema = { picture_position = "2.35:1" } })
+            projector.scene("wrong", { cinema = { presett = "game" } })
+        """)
+        self.assertRegex(self.projector("check", status=2).stderr, r'(?s)\A\S*site.lua:3: .*"presett".* has 1 fault\n')
+
     def test_the_location_and_a_community(self):
         port = self.sony("--community", "Qx7z", power="off").port
         self.assert_fails(["get", port, "location"], 1, "community")
