@@ -22,7 +22,7 @@ pkg_search_module(LUA REQUIRED IMPORTED_TARGET lua5.4 lua-5.4 lua54)
 pkg_check_modules(UV REQUIRED IMPORTED_TARGET libuv)
 pkg_check_modules(SERIALPORT REQUIRED IMPORTED_TARGET libserialport)
 # Loaded on first use, so only their headers count here.
-pkg_check_modules(ON_DEMAND REQUIRED libical>=3 sqlite3 jansson libcurl libmd libmicrohttpd)
+pkg_check_modules(ON_DEMAND REQUIRED libical>=3 sqlite3 jansson libcurl libmd libmicrohttpd libmosquitto>=2)
 
 # Everything below the binding layer. It knows nothing of Lua.
 file(GLOB engine_sources CONFIGURE_DEPENDS engine/*/*.c)

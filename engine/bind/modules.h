@@ -24,6 +24,9 @@ int open_digest(lua_State *L);
 int open_json(lua_State *L);
 int open_transfer(lua_State *L);
 
+/* The module "projector.core.mqtt", which lua/meta/mqtt.lua describes. */
+int open_mqtt(lua_State *L);
+
 /* The module "projector.core.datagram", which lua/meta/discover.lua describes. */
 int open_datagram(lua_State *L);
 

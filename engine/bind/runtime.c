@@ -65,6 +65,7 @@ static const luaL_Reg native_modules[] = {
     {"projector.core.datagram", open_datagram},
     {"projector.core.json", open_json},
     {"projector.core.server", open_server},
+    {"projector.core.mqtt", open_mqtt},
     {"projector.core.transfer", open_transfer},
     {NULL, NULL},
 };

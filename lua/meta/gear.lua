@@ -95,6 +95,35 @@ function projector.wake(mac, options) end
 ---@return string
 function projector.secret(name) end
 
+---@class projector.MqttOptions
+---@field url string mqtt://host[:port], or mqtts:// for TLS
+---@field user? string
+---@field password? string
+---@field ca_file? string certificates to trust in the place of the system's
+---@field cert_file? string a client certificate
+---@field key_file? string its key
+---@field keep_alive? projector.Duration 30 s by default
+---@field home_assistant? boolean|string false for no discovery, or its prefix; "homeassistant" by default
+
+---@class projector.MqttSubscription
+---@field cancel fun(self: projector.MqttSubscription)
+
+---The site's broker.
+projector.mqtt = {}
+
+---Returns when the broker has the message.
+---@param topic string
+---@param value any text is sent as it is, and all else as JSON
+---@param options? { retain?: boolean, timeout?: projector.Duration } 10 s by default
+function projector.mqtt.publish(topic, value, options) end
+
+---Lasts as long as the site, the script or the run of a scene that makes it.
+---@param filter string + stands for one level, and # for all the last ones
+---@param handler fun(payload: string, topic: string, retained: boolean) takes one message at a time, and may wait
+---@param options? { timeout?: projector.Duration } 10 s by default
+---@return projector.MqttSubscription
+function projector.mqtt.subscribe(filter, handler, options) end
+
 ---Values that last across restarts.
 projector.store = {}
 

@@ -348,6 +348,7 @@ function Task:cancel() end
 ---@field circuits? table<string, { gap?: projector.Duration }> the time between two lamps' starts; 5 s by default
 ---@field limits? projector.LimitOptions
 ---@field http? projector.HttpServerOptions serves the panel and the HTTP API
+---@field mqtt? projector.MqttOptions the broker; the site then needs a name
 
 ---What holds for the whole site.
 ---@param options projector.SiteOptions

@@ -37,6 +37,7 @@ M.http = lazily("gear.http", "request")
 M.exec = lazily("gear.exec", "exec")
 M.connect = lazily("gear.connect", "new")
 M.wake = lazily("gear.wake", "send")
+M.mqtt = { publish = lazily("mqtt.script", "publish"), subscribe = lazily("mqtt.script", "subscribe") }
 M.secret = lazily("gear.secret", "read")
 
 for _, call in ipairs({ "get", "set", "ir" }) do

@@ -39,6 +39,8 @@ local handlers_of = setmetatable({}, { __mode = "k" })
 local live = {}
 ---@type fun(event: projector.Event, line?: projector.Line)[]
 local listeners = {}
+---@type fun(site: projector.Site, is_live: boolean)[]
+local live_watchers = {}
 local handled = waiting.condition()
 
 ---@param handler projector.Handler
@@ -111,6 +113,12 @@ function M.set_live(site, is_live)
     if live[position] == site then table.remove(live, position) end
   end
   if is_live then live[#live + 1] = site end
+  for _, watcher in ipairs(live_watchers) do watcher(site, is_live) end
+end
+
+---@param watcher fun(site: projector.Site, is_live: boolean) must neither wait nor raise
+function M.watch_live(watcher)
+  live_watchers[#live_watchers + 1] = watcher
 end
 
 ---@param site projector.Site

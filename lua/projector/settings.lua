@@ -16,6 +16,7 @@ local M = {}
 ---@field circuits? table<string, { gap?: number }> by folded name
 ---@field limits? table<string, number>
 ---@field http? projector.web.Settings
+---@field mqtt? projector.mqtt.Options
 
 ---@type projector.Checker
 local function circuits(value, what)
@@ -53,6 +54,7 @@ local FIELDS = {
   circuits = circuits,
   limits = limits.check,
   http = function(...) return require("projector.web.settings").check(...) end,
+  mqtt = function(value) return require("projector.mqtt.options").check(value) end,
 }
 
 ---@param given any

@@ -33,6 +33,7 @@ M.NAMES = {
   "models", "ports", "discover", "emulate",
   "check", "next", "rehearse",
   "serve", "reload", "history", "cancel", "pause", "resume",
+  "fleet",
   "help",
 }
 

@@ -30,6 +30,7 @@ local DAY_SECONDS = 86400
 ---@type { field: string, module: string }[]
 local SERVICES = {
   { field = "http", module = "projector.web" },
+  { field = "mqtt", module = "projector.mqtt.service" },
 }
 
 local loading = waiting.lock()

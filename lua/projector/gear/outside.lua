@@ -8,7 +8,7 @@ local M = {}
 
 local LONGEST_DESCRIPTION = 200
 
----@type fun(kind: "http"|"exec"|"connect"|"wake", text: string)?
+---@type fun(kind: "http"|"exec"|"connect"|"wake"|"mqtt", text: string)?
 M.recorder = nil
 
 ---Makes any bytes fit one line of a log: without secrets, printable and short.
@@ -20,7 +20,7 @@ function M.line(bytes)
   return line:sub(1, utf8.offset(line, LONGEST_DESCRIPTION - 2) - 1) .. "..."
 end
 
----@param kind "http"|"exec"|"connect"|"wake"
+---@param kind "http"|"exec"|"connect"|"wake"|"mqtt"
 ---@param description string
 ---@return boolean recorded if so, the caller must do nothing
 function M.recorded(kind, description)

@@ -23,13 +23,14 @@ local function arguments_of(words)
   return args
 end
 
----@type projector.Command
+---@type projector.Command|{ arguments_of: function }
 return {
   usage = "[NAME [KEY=VALUE...]]",
   summary = "run a scene of the site to its end, or list them",
   details = "The scene gets the pairs as its argument; numbers, true and false arrive as such.\n\n"
     .. '  projector scene "movie night" input=hdmi2',
   is_served = true,
+  arguments_of = arguments_of,
   run = function(invocation, name, ...)
     local site = invocation:named_site()
     if name then
