@@ -242,7 +242,7 @@ for wrong, told in pairs({
 }) do
   spec.test("a mistake is told with its line: " .. wrong, function()
     local failure = spec.fails("bad_value", running.at, "2027-01-04", SCENES .. wrong)
-    spec.contains(failure, ":2: ", told)
+    spec.contains(failure, (":%d: "):format(select(2, SCENES:gsub("\n", "")) + 1), told)
   end)
 end
 

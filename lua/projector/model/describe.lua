@@ -1,10 +1,11 @@
--- A model as plain data, for `projector models` and for other programs.
+-- A model as plain data and in words, for `projector models` and for other programs.
 
 local lookup = require("projector.device.lookup")
 local values = require("projector.device.values")
 
 local M = {}
 
+local ACCESS = { r = "get", w = "set", rw = "get set" }
 local COPIED = { "name", "aliases", "code", "kind", "access", "group", "via", "destructive", "password", "note" }
 
 ---@class projector.ItemDescription
@@ -59,6 +60,39 @@ function M.whole(model)
   description.items, description.keys = items, values.names_of(model.keys)
   table.sort(description.keys)
   return description
+end
+
+---@param model projector.Model
+---@return string
+function M.ports_text(model)
+  local serial, ports = model.serial, {}
+  if serial then ports[1] = ("serial (%d 8%s1), tcp://"):format(serial.baud, serial.parity:sub(1, 1):upper()) end
+  for _, scheme in ipairs(model.network) do ports[#ports + 1] = scheme .. "://" end
+  return ports[1] and table.concat(ports, ", ") or "tcp://"
+end
+
+---@param item projector.ItemDescription
+---@return string
+function M.values_text(item)
+  local range = item.min and ("%d to %d"):format(item.min, item.max)
+  local choices = item.values and table.concat(item.values, ", ")
+  local parts = {
+    item.kind == "rgb" and "red,green,blue, each " .. range
+      or item.kind == "gamma_curve" and ("COLOUR=reference,high,mid,low: %s; %s"):format(choices, range)
+      or item.kind == "flags" and "any of " .. choices
+      or choices or range or item.kind == "hhhhmm" and "hours" or item.kind ~= "action" and item.kind or nil,
+  }
+  parts[#parts + 1] = item.password and "a password" or nil
+  parts[#parts + 1] = item.destructive and "needs --confirm" or nil
+  parts[#parts + 1] = item.via and ("only over %s://"):format(item.via)
+  parts[#parts + 1] = item.note
+  return table.concat(parts, "; ")
+end
+
+---@param item projector.ItemDescription
+---@return string the commands that take it
+function M.use_text(item)
+  return item.kind == "action" and "action" or ACCESS[item.access]
 end
 
 return M
