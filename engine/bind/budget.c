@@ -77,6 +77,7 @@ static void on_tick(int signal_number) {
         arm(running, 1);
     if (++unheard_ticks > LEAST_WATCHDOG_TICKS && (unsigned)unheard_ticks > limits.compute_ticks) {
         modes_restore();
+        alarm(1); /* In case nobody reads this. */
         say("projector: watchdog: ");
         say(account->name);
         say(" is stuck where it cannot be stopped, such as in a slow string pattern; exiting\n");

@@ -47,3 +47,6 @@ void protect_install(lua_State *L);
 void coroutine_install(lua_State *L);
 
 void process_close_signals(void);
+
+/* Call it once the Lua state is closed. */
+void service_close_output(void);

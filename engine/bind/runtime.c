@@ -112,6 +112,7 @@ static void hold_standard_descriptors(void) {
 int runtime_main(int argc, char **argv) {
     hold_standard_descriptors();
     (void)signal(SIGPIPE, SIG_IGN);
+    (void)signal(SIGXFSZ, SIG_IGN);
     zone_init();
     int error = argc > 0 ? loop_init(&runtime.loop) : UV_EINVAL;
     runtime.lua = error ? NULL : budget_new_state();
@@ -123,6 +124,7 @@ int runtime_main(int argc, char **argv) {
     run(argv);
     (void)fflush(NULL);
     budget_close_state(runtime.lua);
+    service_close_output();
     process_close_signals();
     bool closed = loop_close(&runtime.loop);
     if (runtime.exit_signal) {

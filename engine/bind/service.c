@@ -7,6 +7,7 @@
 
 #include "bind/modules.h"
 #include "link/unix.h"
+#include "loop/spool.h"
 
 #define LOCK_CLASS "projector.core.lock"
 
@@ -59,5 +60,35 @@ static int pid(lua_State *L) {
     return 1;
 }
 
+static struct { FILE **stream, *plain; } spooled[2];
+
+/* Lua's standard files are changed in place, so that whoever holds one already is spooled too. */
+static int spool_output(lua_State *L) {
+    FILE **streams[] = {&stdout, &stderr};
+    for (int i = 0; i < (int)COUNT_OF(spooled); i++) {
+        luaL_Stream *file = luaL_checkudata(L, i + 1, LUA_FILEHANDLE);
+        FILE *spool = spooled[i].stream ? NULL : spool_open(STDOUT_FILENO + i);
+        if (!spool)
+            continue;
+        (void)fflush(*streams[i]);
+        spooled[i].stream = streams[i];
+        spooled[i].plain = *streams[i];
+        *streams[i] = file->f = spool;
+    }
+    return 0;
+}
+
+void service_close_output(void) {
+    for (size_t i = 0; i < COUNT_OF(spooled); i++) {
+        if (spooled[i].stream) {
+            FILE *spool = *spooled[i].stream;
+            *spooled[i].stream = spooled[i].plain;
+            (void)fclose(spool);
+        }
+    }
+}
+
 const luaL_Reg service_functions[] = {
-    {"lock_file", lock_file}, {"notify", notify}, {"pid", pid}, {NULL, NULL}};
+    {"lock_file", lock_file},       {"notify", notify}, {"pid", pid},
+    {"spool_output", spool_output}, {NULL, NULL},
+};

@@ -48,6 +48,11 @@ function core.notify(text) end
 ---@return integer
 function core.pid() end
 
+---From now on, a write to standard output or error never waits. It fails while the reader is 512 KiB behind.
+---@param stdout file*
+---@param stderr file*
+function core.spool_output(stdout, stderr) end
+
 ---@class projector.core.Bell
 local Bell = {}
 

@@ -32,6 +32,7 @@ M.NAMES = { "start", "stop", "online", "offline", "fault", "change", "scene_fail
 ---@field where? string
 ---@field context projector.Context
 ---@field backlog projector.Event[] the first is being handled
+---@field task? projector.Task that does so
 
 ---@type table<projector.Site, projector.Handler[]>
 local handlers_of = setmetatable({}, { __mode = "k" })
@@ -45,10 +46,11 @@ local handled = waiting.condition()
 
 ---@param handler projector.Handler
 local function work(handler)
-  tasks.start(handler.call, {
+  handler.task = tasks.start(handler.call, {
     name = ("the handler of %s at %s"):format(handler.name, handler.where),
     context = handler.context,
     on_end = function(task)
+      handler.task = nil
       table.remove(handler.backlog, 1)
       if task.cancelled then handler.backlog = {} elseif task.failure then output.fail(task.failure, task.context) end
       if handler.backlog[1] then work(handler) else handled:notify() end
@@ -88,15 +90,23 @@ end
 
 ---Waits until a site's handlers of an event have nothing left to do.
 ---@param site projector.Site
----@param name string
----@param seconds number at most
+---@param name? string nil is every event
+---@param seconds? number at most
 function M.wait_for(site, name, seconds)
   handled:wait(function()
     for _, handler in ipairs(handlers_of[site] or {}) do
-      if handler.name == name and handler.backlog[1] then return false end
+      if handler.name == (name or handler.name) and handler.backlog[1] then return false end
     end
     return true
   end, seconds)
+end
+
+---Cancels whatever a site's handlers are doing, and drops what they have yet to do.
+---@param site projector.Site
+function M.cancel(site)
+  for _, handler in ipairs(handlers_of[site] or {}) do
+    if handler.task then handler.task:cancel() end
+  end
 end
 
 ---For the engine's own services.

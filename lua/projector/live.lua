@@ -42,30 +42,26 @@ end
 
 poll.on_round = M.look_at_clock
 
----@param successor? projector.Site
-local function retire(successor)
-  local kept = {}
-  for _, device in ipairs(successor and successor.devices or {}) do kept[device.line] = true end
+local function retire()
   events.set_live(M.site, false)
-  for _, device in ipairs(M.site.devices) do
-    device.line.owner = nil
-    if not kept[device.line] then poll.stop(device.line) end
-  end
+  for _, device in ipairs(M.site.devices) do device.line.owner = nil end
 end
 
 ---Puts a site in the place of any that runs. It never waits and cannot fail, so a reload is all or nothing.
 ---@param site projector.Site
 function M.enter(site)
-  if M.site then retire(site) end
+  local older = M.site
+  if older then retire() end
   settings.use(site)
   M.site, scheduler = site, scheduler or schedulers.start()
   events.set_live(site, true)
   for _, device in ipairs(site.devices) do
     if not device.line.owner then
       device.line.owner = device
-      poll.start(device)
+      poll.start(device, site)
     end
   end
+  if older then poll.leave(older) end
   scheduler:use(site)
 end
 
@@ -77,7 +73,10 @@ end
 
 ---Call `stop_schedule` first.
 function M.leave()
-  if M.site then retire() end
+  if M.site then
+    retire()
+    poll.leave(M.site)
+  end
   M.site, scheduler = nil, nil
 end
 

@@ -46,6 +46,14 @@ function M.terminal_width()
   return not is_in_background and os.getenv("TERM") ~= "dumb" and width or nil
 end
 
+---From now on the process waits for no reader. What one has no room for is lost, which is no failure.
+---@return fun(bytes: string): boolean write to standard error; false if it is lost
+function M.never_wait()
+  core.spool_output(stdout, stderr)
+  function M.process.out(bytes) stdout:write(bytes) end
+  return function(bytes) return stderr:write(bytes) ~= nil end
+end
+
 ---@param context? projector.Context the running task's, by default
 ---@return projector.Output
 function M.current(context)

@@ -114,6 +114,15 @@ function M.spares(device)
   return spares ~= nil and spares(device)
 end
 
+---Where a path leads. A script that the daemon runs for the command line has its caller's working directory.
+---@param path string
+---@return string
+function M.locate(path)
+  local context = tasks.context()
+  local is_callers = context.invocation and (not context.run or context.site.parent)
+  return is_callers and context.invocation:locate(path) or path
+end
+
 ---Guards all that reaches outside the engine, or waits.
 ---@param what string
 function M.refuse_while_loading(what)

@@ -22,6 +22,7 @@ local M = {}
 ---@field passes_options? boolean options that we do not know are its script's
 ---@field runs_until_stopped? boolean so a signal is no failure
 ---@field is_served? boolean it goes through the site's daemon, if one runs
+---@field relay? fun(remote: projector.Remote): table its part in this process meanwhile, for a <close> variable
 ---@field takes_device? boolean as its first argument
 ---@field file_argument? integer which of its arguments names a file to read
 ---@field is_rehearsed? boolean it runs in virtual time

@@ -34,11 +34,17 @@ local function follow_help(parsed)
 end
 
 ---@param options table
+---@return integer? width nil if no progress is to be shown
+local function progress_width(options)
+  return not options.trace and not options.virtual_time and output.terminal_width() or nil
+end
+
+---@param options table
 local function prepare_output(options)
   output.process.json, output.process.traces = options.json, options.trace
   if options.json then io.stdout = io.stderr end -- luacheck: ignore 122
   if options.virtual_time then core.use_virtual_clock() end
-  local width = not options.trace and not options.virtual_time and output.terminal_width()
+  local width = progress_width(options)
   if width then require("projector.cli.progress").attach(output.process, width, output.terminal_width) end
   if options.trace then require("projector.trace").start(function(bytes) output.process.err(bytes) end) end
 end
@@ -66,38 +72,53 @@ local function free_ports()
   if lines then tasks.each(lines.in_use(), function(line) line:release(LAST_EXCHANGE_SECONDS) end) end
 end
 
+---Each signal is heard once only: a second Ctrl-C ends the process on the spot. And as any program in a pipeline, it
+---ends without a word when its reader has; but it cleans up first.
+---@param cancel fun(reason: projector.Error, name: string): boolean? true if that is the command's normal end
+local function watch_endings(cancel)
+  for _, name in ipairs({ "INT", "TERM", "HUP" }) do
+    core.watch_signal(name, function()
+      local reason = errors.new("cancelled", name == "INT" and "interrupted" or "ended by SIG" .. name)
+      if not cancel(reason, name) then signal = name end
+    end)
+  end
+  function output.process.on_broken_pipe()
+    if not cancel(errors.new("cancelled", "standard output was closed"), "PIPE") then signal = signal or "PIPE" end
+  end
+end
+
+---@param parsed projector.Arguments
+---@param words string[]
+---@return integer? status nil if the command is to run alone
+local function forward(parsed, words)
+  local directory = parsed.command.is_served and not parsed.options.virtual_time and site_file.find_state()
+  if not (directory and may_have_daemon(directory)) then return nil end
+  local remote = require("projector.cli.remote").start(directory, parsed, words, progress_width(parsed.options))
+  watch_endings(function(reason, name)
+    if name == "PIPE" then remote.on.e = nil end
+    remote:cancel(reason.message)
+  end)
+  local _ <close> = parsed.command.relay and parsed.command.relay(remote)
+  local status = remote:wait()
+  return status and check_written(status) or signal and invocations.FAILED
+end
+
 ---@param words string[]
 ---@return integer status
 local function main(words)
   local parsed = arguments.parse(words)
   follow_help(parsed)
   site_file.chosen = parsed.options
-  local directory = parsed.command.is_served and not parsed.options.virtual_time and site_file.find_state()
-  -- While the daemon does the work, the end of this process is all that it takes to cancel that.
-  function output.process.on_broken_pipe() core.stop(invocations.FAILED, "PIPE") end
-  local served = directory and may_have_daemon(directory)
-    and require("projector.cli.remote").forward(directory, parsed, words)
-  if served then return check_written(served) end
+  local served = forward(parsed, words)
+  if served then return served end
   parsed.options.virtual_time = parsed.options.virtual_time or parsed.command.is_rehearsed
   prepare_output(parsed.options)
   local invocation = invocations.start(parsed, output.process)
-  -- Once only: a second Ctrl-C ends the process on the spot.
-  for _, name in ipairs({ "INT", "TERM", "HUP" }) do
-    core.watch_signal(name, function()
-      local reason = errors.new("cancelled", name == "INT" and "interrupted" or "ended by SIG" .. name)
-      if parsed.command.runs_until_stopped and not invocation.task.has_ended then
-        return invocation.task:cancel(reason)
-      end
-      signal = name
-      tasks.cancel_all(reason)
-    end)
-  end
-  -- As any program in a pipeline, it ends without a word when its reader has; but it cleans up first.
-  function output.process.on_broken_pipe()
-    if parsed.command.runs_until_stopped then return end
-    signal = signal or "PIPE"
-    tasks.cancel_all(errors.new("cancelled", "standard output was closed"))
-  end
+  watch_endings(function(reason, name)
+    local is_normal = parsed.command.runs_until_stopped and (name == "PIPE" or not invocation.task.has_ended)
+    if not is_normal then tasks.cancel_all(reason) elseif name ~= "PIPE" then invocation.task:cancel(reason) end
+    return is_normal
+  end)
   invocation.task:wait()
   tasks.drain()
   local status = signal == "PIPE" and invocations.FAILED or check_written(invocation:conclude())

@@ -20,6 +20,7 @@ local IS_WRONG_USAGE = { unknown_model = true, unknown_item = true, bad_value = 
 ---@field context projector.Context of its task
 ---@field task projector.Task
 ---@field directory? string the caller's working directory; only in the daemon
+---@field client? projector.Client whoever asked; only in the daemon
 ---@field file? string the text of the file that it names, if that has been read already
 ---@field own_devices? projector.Device[] the site's, for which its MODEL@PORT stands
 ---@field lines? table<projector.Line, true> those that it is about
@@ -78,21 +79,6 @@ function Invocation.is_wrong_usage(failure)
   return failure.is_in_site or IS_WRONG_USAGE[failure.code] or false
 end
 
----A script's `io` in the daemon, whose standard output and error are those of whoever asked.
----@param output projector.Output
----@return table
-local function io_for(output)
-  local function file(write)
-    local function nothing(self) return self end
-    return { flush = nothing, setvbuf = nothing, write = function(self, ...)
-      write(table.concat({ ... }))
-      return self
-    end }
-  end
-  return setmetatable({ stdout = file(output.json and output.err or output.out), stderr = file(output.err) },
-    { __index = io })
-end
-
 ---A site of a script's own, inside the real one. Its handlers are live.
 ---@param path? string the script's
 ---@return projector.Site
@@ -100,7 +86,7 @@ function Invocation:script_site(path)
   local site = require("projector.site").new(path, self:site())
   require("projector.events").set_live(site, true)
   self.context.site, self.live_site = site, site
-  if self.directory then require("projector.script").globals(site).io = io_for(self.output) end
+  if self.directory then require("projector.daemon.caller").adapt(self, require("projector.script").globals(site)) end
   return site
 end
 
@@ -179,9 +165,11 @@ function M.start(parsed, output, site)
   return self
 end
 
----Its script's handlers hear no more.
+---Its script's handlers hear no more, and its polls end.
 function Invocation:leave()
-  if self.live_site then require("projector.events").set_live(self.live_site, false) end
+  if not self.live_site then return end
+  require("projector.events").set_live(self.live_site, false)
+  if package.loaded["projector.device.poll"] then require("projector.device.poll").leave(self.live_site) end
 end
 
 ---Call it when the task has ended.

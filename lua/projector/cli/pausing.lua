@@ -15,6 +15,8 @@ function M.set(invocation, seconds)
   invocation:site_path()
   invocation:open_state()
   if not invocation.directory then records.open(invocation:state_directory()) end
+  -- Only for its time zone: a broken file must not keep anybody from pausing.
+  pcall(invocation.site, invocation)
   local was_paused, ends = pause.ends() ~= nil, pause.set(seconds)
   waiting.sleep(0)
   if not state.flush() then

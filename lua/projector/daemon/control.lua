@@ -1,8 +1,10 @@
 -- The daemon's socket: runs other processes' commands, with the output that they would have had alone.
 
 local arguments = require("projector.cli.arguments")
+local clients = require("projector.daemon.client")
 local core = require("projector.core")
 local errors = require("projector.errors")
+local events = require("projector.events")
 local invocations = require("projector.cli.invocation")
 local live = require("projector.live")
 local ports = require("projector.daemon.ports")
@@ -12,123 +14,117 @@ local wire = require("projector.daemon.wire")
 
 local M = {}
 
-local CLIENTS_AT_MOST = 128
-local REQUEST_BYTES_AT_MOST = 17 << 20
-local WORDS_AT_MOST = 10000
-local REQUEST_SECONDS = 10
-local WIDTHS = { 20, 1000 }
+local COMMANDS_AT_MOST = 128
+local CONNECTIONS_AT_MOST = 2 * COMMANDS_AT_MOST
 
----@class projector.Request
----@field words string[]
----@field directory? string
----@field file? string
----@field width? integer
-
----@type table<projector.core.Stream, true>
-local clients = {}
-local client_count = 0
+local connection_count, command_count = 0, 0
 
 ---Called when a command has ended.
 ---@type fun()?
-M.on_idle = nil
+M.on_end = nil
 
 ---@return boolean
 function M.is_busy()
-  return client_count > 0
+  return command_count > 0
 end
 
----@param stream projector.core.Stream
----@param request projector.Request
+---@class projector.Client
+---@field task? projector.Task its command
+---@field invocation? projector.Invocation
+---@field output? projector.Output
+
+---@param client projector.Client
 ---@return projector.Output
-local function output_to(stream, request)
-  local output = {
-    out = function(bytes) stream:write(wire.frame("o", bytes)) end,
-    err = function(bytes) stream:write(wire.frame("e", bytes)) end,
-  }
-  for _, word in ipairs(request.words) do output.json = output.json or word == "--json" end
-  if request.width then require("projector.cli.progress").attach(output, request.width) end
+local function output_to(client)
+  local output = { err = function(bytes) client:send("e", bytes) end }
+  -- A script waits for its reader, as it would alone. A run does not, since a schedule may have joined it.
+  function output.out(bytes)
+    local context = tasks.context()
+    local may_wait = context.invocation and not context.run and pcall(core.check_can_wait)
+    if may_wait then client:send_patiently("o", bytes) else client:send("o", bytes) end
+  end
+  for _, word in ipairs(client.request.words) do output.json = output.json or word == "--json" end
+  if client.request.width then require("projector.cli.progress").attach(output, client.request.width) end
   return output
 end
 
----@param request projector.Request
+---Waits for the command, and then for its script's handlers. A cancel ends both.
+---@param invocation projector.Invocation
+local function see_through(invocation)
+  local _ <close> = setmetatable({}, {
+    __close = function()
+      invocation.task:cancel(core.current().cancelled)
+      invocation.task:wait()
+      invocation:leave()
+      if not invocation.live_site then return end
+      events.cancel(invocation.live_site)
+      events.wait_for(invocation.live_site)
+    end,
+  })
+  invocation.task:wait()
+  if invocation.live_site and not invocation.task.cancelled then events.wait_for(invocation.live_site) end
+end
+
+---@param client projector.Client
 ---@param output projector.Output
 ---@return integer? status nil if the command is about a port that is not the site's
-local function perform(request, output)
+local function perform(client, output)
+  local request = client.request
+  if request.version ~= wire.VERSION then errors.raise("rejected", "the daemon is of another release; restart it") end
+  if command_count > COMMANDS_AT_MOST then
+    errors.raise("limit", ("the daemon is serving %d commands already"):format(COMMANDS_AT_MOST))
+  end
   local parsed = arguments.parse(request.words)
   if not parsed.command or not parsed.command.is_served then
     errors.raise("bad_value", "the daemon has no such command")
   end
-  local address = parsed.command.takes_device and parsed.words[1]
-  local devices = address and ports.match(live.site, address)
-  if devices == false then return nil end
-  parsed.directory, parsed.file, parsed.own_devices = request.directory or "/", request.file, devices
+  local site, address = tasks.context().site, parsed.command.takes_device and parsed.words[1]
+  local devices = address and ports.match(site, address, request.directory)
+  if address and devices == false then return nil end
+  parsed.directory, parsed.file, parsed.own_devices, parsed.client = request.directory, request.file, devices, client
   output.json, output.traces = parsed.options.json, parsed.options.trace
-  local invocation = invocations.start(parsed, output, live.site)
+  local invocation = invocations.start(parsed, output, site)
   local _ <close> = parsed.options.trace and trace.start(output.err, function(line)
     return not invocation.lines or invocation.lines[line]
   end) or nil
-  local _ <close> = setmetatable({}, { __close = function() invocation:leave() end })
-  pcall(invocation.task.share, invocation.task)
+  client.invocation = invocation
+  see_through(invocation)
   return invocation:conclude()
 end
 
----@param stream projector.core.Stream
----@param request projector.Request
----@param version string
----@return projector.Task
-local function serve(stream, request, version)
-  local output = output_to(stream, request)
-  return tasks.start(function()
-    if version ~= wire.VERSION then errors.raise("rejected", "the daemon is of another release; restart it") end
-    if client_count > CLIENTS_AT_MOST then
-      errors.raise("limit", ("the daemon is serving %d commands already"):format(CLIENTS_AT_MOST))
+---@param client projector.Client
+local function serve(client)
+  local output = output_to(client)
+  local function conclude(task)
+    local invocation, status = client.invocation, task.results and task.results[1]
+    if task.failure then
+      -- The command's own failure says where it was when the cancel came.
+      local failure = task.cancelled and invocation and invocation.task.failure or task.failure
+      status = invocations.report(output, failure)
     end
-    return perform(request, output)
-  end, {
-    name = "a command",
-    context = { site = live.site },
-    on_end = function(task)
-      local status = task.failure and invocations.report(output, task.failure) or task.results[1]
-      output.is_closed = true
-      stream:write(status and wire.frame("x", status) or wire.frame("l"))
-      stream:finish()
-    end,
-  })
+    output.is_closed, command_count = true, command_count - 1
+    client:finish(status and "x" or "l", status)
+    if M.on_end then M.on_end() end
+  end
+  client.output, command_count = output, command_count + 1
+  client.task = tasks.start(perform, { name = "a command", context = { site = live.site }, on_end = conclude },
+    client, output)
+  function client.on.c(reason) client.task:cancel(errors.new("cancelled", reason)) end
+end
+
+---@param client projector.Client
+local function forget(client)
+  connection_count = connection_count - 1
+  if not client.task then return end
+  client.output.is_closed = true
+  client.task:cancel(errors.new("cancelled", "cancelled, because whoever asked has gone"))
 end
 
 ---@param stream projector.core.Stream
 local function accept(stream)
-  if client_count >= 2 * CLIENTS_AT_MOST then return stream:close() end
-  local request, size, task, timer = { words = {} }, 0, nil, nil
-  local function drop()
-    if not clients[stream] then return end
-    clients[stream], client_count = nil, client_count - 1
-    timer:cancel()
-    stream:close()
-    if task then task:cancel(errors.new("cancelled", "interrupted")) end
-    if M.on_idle then M.on_idle() end
-  end
-  local feed = wire.reader(function(kind, payload)
-    if task or #request.words > WORDS_AT_MOST then return end
-    if kind == "w" then table.insert(request.words, payload) end
-    if kind == "d" then request.directory = payload end
-    if kind == "f" then request.file = payload end
-    if kind == "t" then
-      request.width = math.max(WIDTHS[1], math.min(WIDTHS[2], math.tointeger(tonumber(payload)) or 0))
-    end
-    if kind == "g" then
-      timer:cancel()
-      task = serve(stream, request, payload)
-    end
-  end, REQUEST_BYTES_AT_MOST)
-  clients[stream], client_count, timer = true, client_count + 1, core.after(REQUEST_SECONDS, drop)
-  stream:start({
-    received = function(bytes)
-      size = size + #bytes
-      if size > REQUEST_BYTES_AT_MOST or not feed(bytes) then drop() end
-    end,
-    closed = drop,
-  })
+  if connection_count >= CONNECTIONS_AT_MOST then return stream:close() end
+  connection_count = connection_count + 1
+  clients.start(stream, serve, forget)
 end
 
 ---@param directory string
@@ -136,7 +132,6 @@ end
 ---@return projector.core.Listener? listener
 ---@return string? problem
 function M.listen(directory, group)
-  trace.prepare()
   return core.listen_unix(accept, directory .. "/" .. wire.SOCKET, tonumber(group and "660" or "600", 8), group)
 end
 

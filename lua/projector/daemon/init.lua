@@ -8,6 +8,7 @@ local history = require("projector.history")
 local limits = require("projector.limits")
 local live = require("projector.live")
 local log = require("projector.daemon.log")
+local open = require("projector.device.open")
 local output = require("projector.output")
 local ports = require("projector.daemon.ports")
 local records = require("projector.schedule.records")
@@ -34,12 +35,10 @@ local SERVICES = {
 }
 
 local loading = waiting.lock()
-local is_tidying = false
+local is_stopping = false
 
-local function tidy_when_idle()
-  if is_tidying or control.is_busy() or runs.active()[1] then return end
-  is_tidying = true
-  tasks.start(ports.tidy, { name = "freeing ports", background = true, on_end = function() is_tidying = false end })
+local function tidy()
+  if not is_stopping then ports.tidy(function() return not control.is_busy() and not runs.active()[1] end) end
 end
 
 ---@param path string
@@ -56,6 +55,7 @@ local function take_up(path)
       decisions[#decisions + 1] = require(service.module).prepare(site)
     end
   end
+  if is_stopping then errors.raise("cancelled", "the daemon is stopping") end
   live.enter(site)
   return site
 end
@@ -65,12 +65,13 @@ end
 function M.reload()
   -- In a task of its own, so that the site does not take the asker for its owner.
   local task = tasks.start(loading.hold, { name = "the reload" }, loading, function()
+    if is_stopping then errors.raise("cancelled", "the daemon is stopping") end
     systemd.notify("RELOADING=1", ("MONOTONIC_USEC=%d"):format(math.floor(core.now() * 1e6)))
     local ok, result = pcall(take_up, live.site.path)
     systemd.notify("READY=1", "STATUS=" .. live.site:summary())
     log.write(ok and "reloaded: " .. result:summary() or "not reloaded, so the old site goes on: " .. tostring(result))
     if not ok then error(result, 0) end
-    tidy_when_idle()
+    tidy()
     return result:summary()
   end)
   return task:join()
@@ -106,6 +107,7 @@ end
 ---@param listener? projector.core.Listener
 local function stop(listener)
   local self, reason = core.current(), errors.new("cancelled", "cancelled, because the daemon is stopping")
+  is_stopping = true
   systemd.notify("STOPPING=1")
   if live.site then
     log.write("stopping")
@@ -143,21 +145,22 @@ end
 function M.serve(path, directory)
   log.install()
   require("projector.gear.blocking").install()
+  core.watch_signal("HUP", function()
+    if live.site and #loading < 2 then tasks.start(pcall, { name = "SIGHUP" }, M.reload) end
+  end, true)
   local _ <close> = lock_state(directory)
   local _ <close> = systemd.keep_alive()
   state.on_trouble = log.write
   state.open(directory, { owner = true })
   records.open(directory)
   history.keep()
-  runs.watch(function(run) return run.finished and tidy_when_idle() end)
-  control.on_idle = tidy_when_idle
+  runs.watch(function(run) return run.finished and tidy() end)
+  control.on_end = tidy
+  function open.holder(port) return live.site and ports.holder(live.site, port) end
 
   local listener
   local _ <close> = setmetatable({}, { __close = function() stop(listener) end })
   require("projector.trace").prepare()
-  core.watch_signal("HUP", function()
-    if live.site and #loading < 2 then tasks.start(pcall, { name = "SIGHUP" }, M.reload) end
-  end, true)
   local site = tasks.start(take_up, { name = "the site" }, path):share()
   listener = listen(directory)
   log.write(("serving %s: %s"):format(site.settings.name or path, site:summary()))

@@ -13,6 +13,8 @@ local values = require("projector.device.values")
 
 local M = {}
 
+local LINE_BYTES_AT_MOST = 8192
+local RETRY_SECONDS = 1
 -- These creep, and are no news.
 local UNLOGGED = { lamp_hours = true, faults = true }
 
@@ -44,18 +46,39 @@ local function note_run(entry)
   M.write(("run %d, %s: %s"):format(entry.id, entry.scene, what))
 end
 
-function M.install()
-  local process = output.process
+---@param line string
+---@param run? projector.Run
+---@return string
+local function format(line, run)
+  if #line > LINE_BYTES_AT_MOST then line = line:sub(1, utf8.offset(line, 0, LINE_BYTES_AT_MOST) - 1) .. "..." end
+  local time = instant.format(core.wall())
+  if output.process.json then return json.encode({ time = time, message = line, run = run and run.id }) .. "\n" end
   -- The journal keeps the time itself.
-  local is_stamped = not os.getenv("JOURNAL_STREAM")
-  process.progress = nil
-  function process.log(line)
-    local run, time = tasks.context().run, instant.format(core.wall())
-    if process.json then
-      return process.err(json.encode({ time = time, message = line, run = run and run.id }) .. "\n")
+  return (os.getenv("JOURNAL_STREAM") and "" or time .. " ") .. line .. "\n"
+end
+
+---@param write fun(bytes: string): boolean
+---@return fun(line: string) log counts what `write` loses, and says so as soon as it can
+local function counting_losses(write)
+  local lost, timer = 0, nil
+  local function own_up()
+    if lost > 0 and write(format(("%d lines of the log are lost, because nobody was reading it"):format(lost))) then
+      lost = 0
     end
-    process.err((is_stamped and time .. " " or "") .. line .. "\n")
   end
+  local function try_again()
+    own_up()
+    timer = lost > 0 and core.after(RETRY_SECONDS, try_again) or nil
+  end
+  return function(line)
+    own_up()
+    if lost == 0 and write(format(line, tasks.context().run)) then return end
+    lost, timer = lost + 1, timer or core.after(RETRY_SECONDS, try_again)
+  end
+end
+
+function M.install()
+  output.process.log, output.process.progress = counting_losses(output.never_wait()), nil
   history.watch(note_run)
   events.listen(function(event)
     local text = describe(event)

@@ -1,13 +1,17 @@
 -- What a command and the daemon say over the socket: frames of a letter, a 32-bit size, and that many bytes.
 --
---     to the daemon    w a word of the command line   d the working directory   f the file that it names, as text
+--     from the daemon  b a beat: at once, and then every second
+--     the request      w a word of the command line   d the working directory   f the file that it names, as text
 --                      t the terminal's width         g go, with the version of this format
---     from the daemon  o standard output   e standard error   x the exit status   l not the site's, so do it alone
+--     after it         c cancel, with the reason
+--     the answer       o standard output   e standard error   x the exit status   l not the site's, so do it alone
+--     for the prompt   p a question, and a its answer   k a text to complete, and its completion   n Ctrl-C
 
 local M = {}
 
 M.VERSION = "1"
 M.SOCKET = "socket"
+M.BEAT_SECONDS = 1
 
 local HEADER = "<c1I4"
 local HEADER_BYTES = 5

@@ -198,7 +198,8 @@ function Device:restore(snapshot, options)
   self:learn("restore", "w")
   local apply = require("projector.device.apply")
   if type(snapshot) == "string" then
-    snapshot = require("projector.snapshot_file").read(self, require("projector.text").read(snapshot), snapshot)
+    local source = require("projector.text").read(sites.locate(snapshot))
+    snapshot = require("projector.snapshot_file").read(self, source, snapshot)
   end
   local plan = apply.plan(self, snapshot)
   require("projector.device.snapshot").check(self, plan)
@@ -208,7 +209,7 @@ end
 ---Releases the link, and ends any polling. The next call opens it again.
 function Device:close()
   prepare(self, "close")
-  if self.line.poller and not self.line.owner then self.line.poller:cancel() end
+  if self.line.poller and not self.line.owner then require("projector.device.poll").stop(self.line) end
   self.line:release()
 end
 
@@ -222,7 +223,7 @@ end
 function Device:on(name, handler)
   check_self(self, "on")
   check.callable(handler, "a handler")
-  local poll = require("projector.device.poll")
+  local poll, site = require("projector.device.poll"), sites.current()
   if type(name) == "string" and DEVICE_EVENTS[names.fold(name)] then
     events.add({ name = names.fold(name), line = self.line, call = handler })
   else
@@ -231,12 +232,12 @@ function Device:on(name, handler)
     end }
     local function find_item()
       entry.item = lookup.item(self, name, "r").name
-      poll.watch(self, entry.item)
+      poll.watch(self, entry.item, site)
     end
     if self.inquiry then require("projector.device.late").when_known(self, name, find_item) else find_item() end
     events.add(entry)
   end
-  if events.is_live(sites.current()) then poll.start(self) end
+  if events.is_live(site) then poll.start(self) end
 end
 
 return Device

@@ -16,6 +16,10 @@ local M = {}
 
 local NAME_BYTES_AT_MOST = 100
 
+---In the daemon: the live site's projector on a port.
+---@type (fun(port: projector.Port): projector.Device?)?
+M.holder = nil
+
 ---@class projector.DeviceOptions
 ---@field model? string
 ---@field port string
@@ -144,6 +148,15 @@ local function choose(options, port)
   return model, protocol
 end
 
+---Whoever opens a port of the daemon's site, under any of its names, shares that link and obeys that circuit.
+---@param port projector.Port is completed
+---@param options projector.DeviceOptions is completed
+local function follow_holder(port, options)
+  port.path = port.path and sites.locate(port.path)
+  local held = M.holder(port)
+  if held then port.path, options.circuit = held.line.port.path, held.options.circuit or options.circuit end
+end
+
 ---@param given any
 ---@return projector.Device
 local function create(given)
@@ -153,6 +166,7 @@ local function create(given)
   end
   local port, site = ports.parse(options.port), sites.current()
   add_port_options(port, options)
+  if M.holder and not site.checks then follow_holder(port, options) end
   local model, protocol = choose(options, port)
   local line = lines.get(model, protocol, port, options)
   local place = port.scheme == "emulator" and line.address:gsub(" #1$", "") or port.text

@@ -5,6 +5,7 @@ local limits = require("projector.limits")
 local output = require("projector.output")
 local power_state = require("projector.device.power_state")
 local read = require("projector.device.read")
+local sites = require("projector.site")
 local tasks = require("projector.tasks")
 local waiting = require("projector.waiting")
 
@@ -20,9 +21,18 @@ local ALWAYS = { "faults", "input", "preset", "picture_mute", "lamp_hours" }
 ---@type fun()?
 M.on_round = nil
 
+---A site's wish to have a line polled. The daemon's site and the scripts that it runs each have their own.
+---@class projector.PollClaim
+---@field site projector.Site
+---@field device projector.Device
+
+---@type table<projector.Line, projector.PollClaim[]> oldest first
+local claims_of = {}
+---@type table<projector.Site, table<projector.Device, string[]>> the items that a script watches on its site's devices
+local guest_items = setmetatable({}, { __mode = "k" })
+
 ---@class projector.Line
 ---@field poller? projector.Task
----@field polled? projector.Device
 ---@field poll_error? string the last that was logged
 ---@field situation? string the power and input for which `unavailable` holds
 ---@field unavailable? table<string, true> the items that it has refused in its present power and input
@@ -49,15 +59,40 @@ local function poll_item(device, name, reading)
   return not failure
 end
 
+---@param line projector.Line
+---@return string[]
+local function items_of(line)
+  local items, is_listed = {}, { power = true }
+  local function add(list)
+    for _, name in ipairs(list or {}) do
+      if not is_listed[name] then items[#items + 1], is_listed[name] = name, true end
+    end
+  end
+  add(ALWAYS)
+  for _, claim in ipairs(claims_of[line] or {}) do
+    add(claim.device.watched)
+    add((guest_items[claim.site] or {})[claim.device])
+  end
+  return items
+end
+
+---@param line projector.Line
+---@return number seconds the shortest that anybody asks for
+local function period_of(line)
+  local shortest
+  for _, claim in ipairs(claims_of[line] or {}) do
+    shortest = math.min(shortest or math.huge, claim.device.options.poll or DEFAULT_SECONDS)
+  end
+  return shortest or DEFAULT_SECONDS
+end
+
 ---@param device projector.Device
 ---@return projector.Error? failure
 local function poll_once(device)
   local reading, failure = power_state.look(device, { left = limits.request, once = true, background = true })
   if not reading then return failure end
-  for _, list in ipairs({ ALWAYS, device.watched }) do
-    for _, name in ipairs(list) do
-      if not poll_item(device, name, reading) then return nil end
-    end
+  for _, name in ipairs(items_of(device.line)) do
+    if not poll_item(device, name, reading) then return nil end
   end
 end
 
@@ -67,12 +102,12 @@ local function poll(line)
     -- In a rehearsal, a power change does all the looking that is needed.
     local wish = line.news and line.power.wish
     if wish then wish.task:wait() end
-    local device, began = line.polled, core.now()
+    local device, began = line.owner or claims_of[line][1].device, core.now()
     if M.on_round then M.on_round() end
     local ok, failure = pcall(poll_once, device)
     if not ok and tostring(failure) ~= line.poll_error then output.log(tostring(failure)) end
     line.poll_error = not ok and tostring(failure) or nil
-    local every = device.options.poll or DEFAULT_SECONDS
+    local every = period_of(line)
     if ok and failure and failure.cause == "denied" then
       waiting.sleep(AFTER_DENIAL_SECONDS)
     elseif ok and failure then
@@ -83,32 +118,72 @@ local function poll(line)
   end
 end
 
----Takes over from any other device of the same line.
----@param device projector.Device
-function M.start(device)
-  local line = device.line
-  if device.options.poll == false then return M.stop(line) end
-  line.polled = device
-  line:adopt(device.protocol)
-  if line.poller and not line.poller.cancelled then return end
-  line.poller = tasks.start(poll, { name = "the poll of " .. device.name, background = true }, line)
+---Ends everybody's polling of a line.
+---@param line projector.Line
+function M.stop(line)
+  claims_of[line] = nil
+  if line.poller then line.poller:cancel() end
 end
 
 ---@param line projector.Line
-function M.stop(line)
-  if line.poller then line.poller:cancel() end
+---@param site projector.Site
+local function withdraw(line, site)
+  local claims = claims_of[line] or {}
+  for position = #claims, 1, -1 do
+    if claims[position].site == site then table.remove(claims, position) end
+  end
+  if not claims[1] then M.stop(line) end
+end
+
+---Takes over from any other device that the site has for the same line.
+---@param device projector.Device
+---@param site? projector.Site the running task's, by default
+function M.start(device, site)
+  local line, claim = device.line, { device = device, site = site or sites.current() }
+  if device.options.poll == false then return withdraw(line, claim.site) end
+  local claims, before = { claim }, period_of(line)
+  for _, other in ipairs(claims_of[line] or {}) do
+    if other.site ~= claim.site then table.insert(claims, #claims, other) end
+  end
+  claims_of[line] = claims
+  line:adopt(device.protocol)
+  if line.poller and not line.poller.cancelled then
+    if period_of(line) >= before then return end
+    line.poller:cancel()
+  end
+  line.poller = tasks.start(poll, { name = "the poll of " .. device.name, background = true }, line)
+end
+
+---Ends the polling that only this site has asked for.
+---@param site projector.Site
+function M.leave(site)
+  local claimed = {}
+  for line in pairs(claims_of) do claimed[#claimed + 1] = line end
+  table.sort(claimed, function(a, b) return a.address < b.address end)
+  for _, line in ipairs(claimed) do withdraw(line, site) end
+end
+
+---@param line projector.Line
+---@return boolean
+function M.is_on(line)
+  return claims_of[line] ~= nil
 end
 
 ---Polls an item besides the usual ones.
 ---@param device projector.Device
 ---@param name string
-function M.watch(device, name)
-  for _, list in ipairs({ { "power" }, ALWAYS, device.watched }) do
-    for _, other in ipairs(list) do
-      if other == name then return end
-    end
+---@param site? projector.Site that asks, if it may end before the device's own
+function M.watch(device, name, site)
+  local list = device.watched
+  if site and site ~= device.site then
+    guest_items[site] = guest_items[site] or {}
+    list = guest_items[site][device] or {}
+    guest_items[site][device] = list
   end
-  table.insert(device.watched, name)
+  for _, other in ipairs(list) do
+    if other == name then return end
+  end
+  table.insert(list, name)
 end
 
 return M

@@ -2,6 +2,7 @@
 
 local check = require("projector.check")
 local errors = require("projector.errors")
+local output = require("projector.output")
 local tasks = require("projector.tasks")
 
 local M = {}
@@ -22,7 +23,12 @@ end
 
 local function execute(command)
   if command == nil then return true end -- "Is there a shell?"
-  local result = shell(command, true)
+  local current = output.current()
+  local result = shell(command, current == output.process)
+  if current ~= output.process then
+    output.write(result.stdout)
+    current.err(result.stderr)
+  end
   return result.status == 0 or nil, result.signal and "signal" or "exit", result.signal or result.status
 end
 
@@ -35,7 +41,7 @@ local function popen(command, mode)
   if result.truncated then
     errors.raise("limit", "the command wrote more than io.popen can hold; send its output to a file")
   end
-  io.stderr:write(result.stderr)
+  output.current().err(result.stderr)
   return require("projector.core.child").output_file(result.stdout, result.status, result.signal or 0)
 end
 

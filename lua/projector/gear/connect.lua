@@ -158,7 +158,9 @@ function M.new(address, given)
   local options = check.options(parsed.options, checkers, what)
   for option, value in pairs(check.options(given, checkers, what)) do options[option] = value end
   local link = { kind = parsed.scheme, host = parsed.host, port = parsed.number, path = parsed.path }
-  if is_serial then link.baud, link.parity = options.baud or DEFAULT_BAUD, options.parity or "none" end
+  if is_serial then
+    link.path, link.baud, link.parity = sites.locate(link.path), options.baud or DEFAULT_BAUD, options.parity or "none"
+  end
   return setmetatable({ port = name, line = line.new(name, link), timeout = options.timeout or DEFAULT_SECONDS,
     enter = wait.gate(1) }, Stream)
 end

@@ -109,8 +109,9 @@ local function spawn(words, options, program)
   local deadline, bell, result = wait.deadline(seconds), core.bell(), nil
   local _ <close> = enter(deadline)
     or errors.raise("busy", ("cannot run %s: %d programs are running already"):format(program, PROGRAM_LIMIT))
-  local settings = { arguments = words, environment = build_environment(options.env), directory = options.cwd,
-    input = options.input, shares_output = options.shares_output }
+  local directory = sites.locate(options.cwd or ".")
+  local settings = { arguments = words, environment = build_environment(options.env),
+    directory = directory ~= "." and directory or nil, input = options.input, shares_output = options.shares_output }
   local process <close>, problem, code = child.start(settings, function(status, signal, stdout, stderr, truncated)
     result = { status = signal > 0 and 128 + signal or status, signal = signal > 0 and signal or nil, stdout = stdout,
       stderr = stderr, truncated = truncated or nil }

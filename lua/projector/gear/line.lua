@@ -2,6 +2,7 @@
 
 local core = require("projector.core")
 local errors = require("projector.errors")
+local sites = require("projector.site")
 local wait = require("projector.gear.wait")
 
 local M = {}
@@ -28,6 +29,7 @@ local open_lines = {}
 
 ---@class projector.gear.Line
 ---@field name string
+---@field site projector.Site that has described it
 ---@field link table as projector.core.stream takes it
 ---@field bell projector.core.Bell rings at every change
 ---@field inbox string[] each datagram, or else all the bytes as one entry
@@ -170,7 +172,17 @@ end
 ---@param link table
 ---@return projector.gear.Line
 function M.new(name, link)
-  return setmetatable({ name = name, link = link, bell = core.bell(), inbox = {}, overflows = 0, users = 0 }, Line)
+  return setmetatable({
+    name = name, site = sites.current(), link = link, bell = core.bell(), inbox = {}, overflows = 0, users = 0,
+  }, Line)
+end
+
+---Closes the streams that no call is using, of the sites that are over.
+---@param is_over fun(site: projector.Site): boolean
+function M.drop_unused(is_over)
+  for line in pairs(open_lines) do
+    if line.users == 0 and is_over(line.site) then line:drop() end
+  end
 end
 
 return M

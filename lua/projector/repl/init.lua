@@ -1,15 +1,13 @@
 -- The prompt. Each entry runs as a task of its own, and hands the tasks that it has spawned to the session.
 
 local asks = require("projector.ask")
+local complete = require("projector.repl.complete")
 local core = require("projector.core")
 local errors = require("projector.errors")
-local histories = require("projector.repl.history")
-local inputs = require("projector.repl.input")
 local output = require("projector.output")
 local script = require("projector.script")
 local secrets = require("projector.secrets")
 local show = require("projector.repl.show")
-local site_file = require("projector.site_file")
 local syntax = require("projector.repl.syntax")
 local tasks = require("projector.tasks")
 local values = require("projector.device.values")
@@ -23,7 +21,6 @@ local PROMPT, CONTINUED_PROMPT = "> ", ">> "
 ---@field invocation projector.Invocation
 ---@field globals table
 ---@field input projector.Input
----@field history? projector.History on a terminal
 ---@field running? projector.Task the entry
 ---@field lines integer read so far
 ---@field failures integer
@@ -73,7 +70,7 @@ end
 
 ---@param ... any what an entry has returned
 function Session:print(...)
-  if select("#", ...) > 0 then output.print(secrets.redact(show.values(inputs.width(), ...))) end
+  if select("#", ...) > 0 then output.print(secrets.redact(show.values(self.input:width(), ...))) end
   if self.invocation.output.json then require("projector.cli.returned").keep(self.invocation, ...) end
 end
 
@@ -98,13 +95,6 @@ function Session:run(chunk, first)
   self:report_unjoined()
 end
 
----@param source string
-function Session:remember(source)
-  if not self.history or not source:find("%S") then return end
-  for _, line in ipairs(histories.lines_of(source)) do self.input.editor:remember(line) end
-  self.history:save(source)
-end
-
 ---Reads one entry, and runs it.
 ---@return boolean false at the end of the input
 function Session:step()
@@ -120,12 +110,11 @@ function Session:step()
   if source:find("^%s*exit%s*$") or source:find("^%s*quit%s*$") then return false end
   if is_valid then self:run(chunk, first) else self:report(errors.from(chunk)) end
   -- Afterwards, when the engine knows which passwords it holds.
-  self:remember(source)
+  self.input:remember(source)
   return true
 end
 
 function Session:interrupt()
-  self.input:interrupt()
   if not self.running then return end
   self.invocation.output.err("\n")
   self.running:cancel(errors.new("cancelled", "interrupted"))
@@ -141,19 +130,13 @@ end
 
 ---@param site projector.Site
 function Session:converse(site)
-  local input <close> = inputs.open(self.globals)
-  local usual_handler = input.is_terminal and core.watch_signal("INT", function() self:interrupt() end, true)
-  local _ <close> = usual_handler and setmetatable({}, {
-    __close = function() core.watch_signal("INT", usual_handler) end,
-  })
-  self.input, self.history = input, input.editor and histories.open()
-  for _, line in ipairs(self.history and self.history:read() or {}) do input.editor:remember(line) end
+  local client = self.invocation.client
+  local input <close> = require(client and "projector.repl.far_input" or "projector.repl.input").open({
+    complete = function(source) return complete.at_end(source, self.globals) end,
+    interrupt = function() self:interrupt() end,
+  }, client)
+  self.input = input
   if input.is_terminal then self:greet(site) end
-  local state = site_file.find_state()
-  if state and core.file_kind(state .. "/socket") then
-    self.invocation:remark("projector: a daemon seems to serve this site. The prompt does not go through it, so it "
-      .. "competes for the ports, and keeps no circuit's gap with it; `projector eval` does go through it.")
-  end
   while self:step() do end
   -- A person who leaves ends what is still running. A pipe waits for it, as a script does.
   if input.is_terminal then core.current():cancel() end

@@ -4,6 +4,7 @@ local complete = require("projector.repl.complete")
 local console = require("projector.core.console")
 local core = require("projector.core")
 local errors = require("projector.errors")
+local histories = require("projector.repl.history")
 local output = require("projector.output")
 local text = require("projector.text")
 
@@ -14,10 +15,16 @@ local LINE_BYTES_AT_MOST = 16 << 20
 local CTRL_D, CTRL_Z = 4, 26
 local INDENT = "  "
 
+---@class projector.InputHandlers
+---@field complete fun(source: string): projector.Completion
+---@field interrupt fun() Ctrl-C; must not wait
+
 ---@class projector.Input
 ---@field is_terminal boolean a person types
 ---@field editor? projector.core.Editor
----@field private globals table for completion
+---@field protected handlers projector.InputHandlers
+---@field private history? projector.History with an editor
+---@field private usual_handler? function of Ctrl-C
 ---@field private unread string
 ---@field private position integer in `unread`
 ---@field private prompt? string
@@ -29,16 +36,17 @@ local Input = {}
 Input.__index = Input
 
 ---@return integer
-function M.width()
+local function width()
   return core.terminal_width(STANDARD_OUTPUT) or 80
 end
+Input.width = width
 
 ---@param choices { label: string }[]
 ---@return string
 local function in_columns(choices)
   local widest, rows = 1, {}
   for _, choice in ipairs(choices) do widest = math.max(widest, #choice.label) end
-  local height = math.ceil(#choices / math.max(1, M.width() // (widest + 2)))
+  local height = math.ceil(#choices / math.max(1, width() // (widest + 2)))
   for position, choice in ipairs(choices) do
     local row = (position - 1) % height + 1
     rows[row] = rows[row] or {}
@@ -52,7 +60,7 @@ end
 function Input:complete(earlier)
   local line, cursor = self.editor:line()
   if earlier ~= "" and not line:sub(1, cursor):find("%S") then return self.editor:complete(0, INDENT) end
-  local ok, completion = pcall(complete.at_end, earlier .. line:sub(1, cursor), self.globals)
+  local ok, completion = pcall(self.handlers.complete, earlier .. line:sub(1, cursor))
   if not ok or completion.typed:find("\n") then return self.editor:complete(0, "") end
   local common = complete.common(completion)
   if #completion.choices == 1 and common:find("[\"'(]$") and common:sub(-1) == line:sub(cursor + 1, cursor + 1) then
@@ -144,10 +152,20 @@ function Input:read(prompt, earlier)
   return line, self.is_interrupted
 end
 
+---@param source string an entry that has run
+---@param is_secret? boolean it is kept for this session only
+function Input:remember(source, is_secret)
+  if not self.history or not source:find("%S") then return end
+  for _, line in ipairs(histories.lines_of(source)) do self.editor:remember(line) end
+  self.history:save(not is_secret and source or nil)
+end
+
 ---Ctrl-C: drops what was typed ahead, and ends any `read`.
+---@private
 function Input:interrupt()
   self.unread, self.position, self.is_interrupted = "", 1, true
   if self.reader then self.reader.handle:wake() end
+  self.handlers.interrupt()
 end
 
 ---What other tasks write while a line is being edited appears above it.
@@ -167,6 +185,7 @@ function Input:share_terminal()
 end
 
 function Input:__close()
+  if self.usual_handler then core.watch_signal("INT", self.usual_handler) end
   if not self.editor then return end
   if self.is_editing then
     self:abandon()
@@ -176,16 +195,22 @@ function Input:__close()
   for stream, write in pairs(self.streams) do output.process[stream] = write end
 end
 
----@param globals table
+---@param handlers projector.InputHandlers
 ---@return projector.Input
-function M.open(globals)
-  local self = setmetatable({ globals = globals, unread = "", position = 1 }, Input)
+function M.open(handlers)
+  local self = setmetatable({ handlers = handlers, unread = "", position = 1 }, Input)
   self.is_terminal = core.terminal_width(STANDARD_INPUT) ~= nil
+  self.usual_handler = self.is_terminal and core.watch_signal("INT", function() self:interrupt() end, true) or nil
   local can_edit = core.terminal_width(STANDARD_OUTPUT) and (os.getenv("TERM") or "dumb") ~= "dumb"
   if not (self.is_terminal and can_edit) then return self end
   local editor, problem = console.editor()
-  self.editor = editor
-  if editor then self:share_terminal() else output.log("projector: no history or completion: " .. problem) end
+  if not editor then
+    output.log("projector: no history or completion: " .. problem)
+    return self
+  end
+  self.editor, self.history = editor, histories.open()
+  for _, line in ipairs(self.history:read()) do editor:remember(line) end
+  self:share_terminal()
   return self
 end
 

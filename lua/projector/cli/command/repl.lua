@@ -6,5 +6,7 @@ return {
     .. "Ctrl-C cancels a line, and Ctrl-D ends.\n\n"
     .. '  > cinema:set("input", "hdmi1")\n  > cinema:status()',
   at_most = 0,
+  is_served = true,
+  relay = function(remote) return require("projector.repl.relay").start(remote) end,
   run = function(invocation) require("projector.repl").run(invocation) end,
 }
