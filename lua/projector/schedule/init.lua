@@ -15,6 +15,8 @@ local JUMP_SECONDS = 2
 local EARLIEST_TRUE_TIME = 1577836800
 -- Only a look at the wall clock shows that it has jumped. Polls take one too.
 local LOOK_EVERY_SECONDS, LOOK_BESIDE_POLLS_SECONDS = 1, 60
+-- The kernel may draw a sleep out by a thousandth of its length, so the last one before a run is kept short.
+local LAST_SLEEP_SECONDS = 0.1
 
 ---@class projector.Scheduler
 ---@field private series projector.Series[]
@@ -87,7 +89,9 @@ function Scheduler:rest()
     due = math.min(due, room.due)
     if room.retry_at and not ends then seconds = math.min(seconds, room.retry_at - core.now()) end
   end
-  seconds = math.min(seconds, due - core.wall())
+  local left = due - core.wall()
+  if left > 2 * LAST_SLEEP_SECONDS and not core.is_virtual() then left = left - LAST_SLEEP_SECONDS end
+  seconds = math.min(seconds, left)
   return seconds < math.huge and math.max(seconds, 0) or nil
 end
 
