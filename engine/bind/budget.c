@@ -1,5 +1,6 @@
 #include "bind/budget.h"
 
+#include <malloc.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <time.h>
@@ -13,7 +14,7 @@
 #define TICK_SIGNAL SIGVTALRM
 
 enum {
-    SLICE_TICKS = 2,
+    SLICE_TICKS = 1,
     /* Sharing the loop reorders tasks, and a seed must replay. */
     VIRTUAL_SLICE_TICKS = 100,
     CALLBACK_TICKS = 8,
@@ -24,6 +25,9 @@ enum {
     HARD_LIMIT_FACTOR = 3,
     /* Whoever allocates this share of the limit beyond it is taken for the cause. */
     EXCESS_DIVISOR = 16,
+    /* No hook runs while one string or table is filled, so it may have only a part of the limit. */
+    PIECE_DIVISOR = 4,
+    PIECE_BYTES_ALWAYS_ALLOWED = 64 << 20,
     COLLECTOR_PAUSE_PERCENT = 150,
     SWEEP_STEP_KB = 64,
 };
@@ -98,6 +102,9 @@ static void *allocate(void *unused, void *block, size_t old_size, size_t size) {
         free(block);
         return NULL;
     }
+    if (size > old_size && size > PIECE_BYTES_ALWAYS_ALLOWED &&
+        size > limits.memory_bytes / PIECE_DIVISOR)
+        return NULL;
     size_t total = heap_bytes - old_size + size;
     if (size > old_size && total > limits.memory_bytes) {
         if (total / HARD_LIMIT_FACTOR > limits.memory_bytes)
@@ -194,6 +201,9 @@ static void start_ticker(void) {
 }
 
 lua_State *budget_new_state(void) {
+#ifdef M_MXFAST
+    mallopt(M_MXFAST, 0); /* Or glibc merges all the small blocks of a hog in one long pause. */
+#endif
     lua_State *L = lua_newstate(allocate, NULL);
     if (L) {
         memset(lua_getextraspace(L), 0, LUA_EXTRASPACE);

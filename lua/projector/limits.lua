@@ -25,10 +25,15 @@ M.check = check.record({
   memory_mb = check.integer(8, 65536),
 })
 
+---@return string what a task has done that is stopped for its memory
+function M.describe_memory()
+  return ("used more than %d MB of memory, or too much of it in one piece"):format(M.memory_mb)
+end
+
 ---@param kind "memory"|"compute"|"callback"
 ---@return projector.Error
 local function exceeded(kind)
-  local message = kind == "memory" and ("used more than %d MB of memory"):format(M.memory_mb)
+  local message = kind == "memory" and M.describe_memory()
     or kind == "compute" and ("computed for %g s without waiting; look for an endless loop"):format(M.compute)
     or "computed for too long; look for an endless loop"
   return errors.new("limit", message, { traceback = debug.traceback(nil, 2) })

@@ -132,7 +132,9 @@ local function finish(task, fn, ok, ...)
   else
     local failure = ...
     if not errors.is(failure) then -- Lua calls no handler when it runs out of memory or of stack.
-      failure, task.thrown = errors.new("limit", "ran out of memory: " .. tostring(failure)), nil
+      local message = failure == "not enough memory" and limits.describe_memory()
+        or "ran out of memory: " .. tostring(failure)
+      failure, task.thrown = errors.new("limit", message), nil
     end
     if failure ~= task.cancelled then failure.where = failure.where or errors.defined_at(fn) end
     task.failure = failure

@@ -25,6 +25,10 @@ class Budgets(serving.TestCase):
             daemon.wait_for(f"{name}: failed after .*site.lua:{line}: .*" + ("16 MB" if name == "hog" else "loop"))
         daemon.wait_for_more("tick: done")
 
+    def test_one_piece_may_take_only_a_quarter_of_the_memory(self):
+        self.serve()
+        self.assert_fails(["eval", "#('x'):rep(65 << 20)"], 1, "in one piece")
+
     def test_the_schedule_runs_while_a_scene_loops_which_can_be_cancelled(self):
         self.site(TICK + """
             projector.site{ limits = { compute = "1h" } }
