@@ -23,7 +23,7 @@ class Reload(serving.TestCase):
         for ending, problem in (
             ("end", "site.lua:7: "), ('projector.schedule{ at = "8:00", scene = "tel" }', "did you mean tell"),
             ("while true do pcall(function() while true do end end) end", "site.lua:7: .*endless loop"),
-            ("local t = {} for n = 1, 1e9 do t[n] = ('x'):rep(10000) .. n end", "more than 16 MB"),
+            ("local t, piece = {}, ('x'):rep(1e6) for n = 1, 1e9 do t[n] = piece .. n end", "more than 16 MB"),
             ("projector.sleep(1)", "only declares"), ("os.exit(0)", "os.exit"),
         ):
             self.site(CHANGED + "    " + ending)

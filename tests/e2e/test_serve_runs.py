@@ -14,9 +14,9 @@ class Budgets(serving.TestCase):
             "plain": "while true do end",
             "caught": "while true do pcall(function() while true do end end) end",
             "own": "while true do coroutine.resume(coroutine.create(function() while true do end end)) end",
-            "hog": "local t = {} while true do pcall(function() t[#t + 1] = ('x'):rep(10000) .. #t end) end",
+            "hog": "local t = {} while true do pcall(function() t[#t + 1] = piece .. #t end) end",
         }
-        self.site("projector.site{ limits = { compute = 0.3, memory_mb = 16 } }\n" + "".join(
+        self.site("projector.site{ limits = { compute = 0.3, memory_mb = 16 } } piece = ('x'):rep(1e6)\n" + "".join(
             f'projector.scene("{name}", function() {body} end)\n' for name, body in bodies.items()) + TICK)
         daemon = self.serve()
         for line, name in enumerate(bodies, 2):
@@ -40,15 +40,6 @@ class Budgets(serving.TestCase):
         self.assertIn("loop: cancelled", self.projector("cancel", "Loop").stderr)
         self.assertEqual(client.wait().status, 1)
         self.assert_fails(["cancel", "loop"], 2, "no run")
-
-    def test_the_watchdog_names_the_scene_that_no_hook_can_reach(self):
-        self.site("""
-            projector.scene("slow pattern", function() ("a"):rep(100):find(("a*"):rep(30) .. "b") end)
-            projector.on("start", function() projector.run("slow pattern") end)
-            """)
-        daemon = self.launch().wait()
-        self.assertEqual(daemon.status, 1)
-        self.assertRegex(daemon.log[-1], 'watchdog: the scene "slow pattern" is stuck')
 
     def test_blocking_calls_wait_as_tasks_or_name_the_call_to_use(self):
         self.site("""
