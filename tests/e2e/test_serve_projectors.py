@@ -46,8 +46,8 @@ class Projectors(serving.TestCase):
               reads[n] = function() return projector.get("p", n % 2 == 0 and "input" or "contrast") end
             end
             return #{ projector.parallel(table.unpack(reads)) }"""), "20")
-        daemon.wait_for_more("p - closed")
-        self.assertEqual(daemon.count("p - opened"), daemon.count("p - closed"))
+        daemon.wait_for(r"p < .*contrast")
+        support.wait_until(lambda: daemon.count("p - opened") == daemon.count("p - closed"), "an idle close")
         with socket.create_connection(("127.0.0.1", int(emulator.port.rpartition(":")[2]))) as tool:
             tool.sendall(b"\x02\x0aSONY\x01\x01\x02\x00")
             self.assertEqual(tool.recv(100)[-1], 3)
