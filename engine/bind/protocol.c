@@ -54,6 +54,7 @@ static int new_command(lua_State *L) {
         .repeatable = field_flag(L, 2, "repeatable"),
         .optional = field_flag(L, 2, "optional"),
         .unfenced = field_flag(L, 2, "unfenced"),
+        .patient = field_flag(L, 2, "patient"),
         .secret = field_flag(L, 2, "secret"),
         .timeout_ns = field_duration_ns(L, 2, "timeout"),
         .gap_ns = field_duration_ns(L, 2, "gap"),

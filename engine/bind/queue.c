@@ -10,6 +10,9 @@
 
 #define QUEUE_CLASS "projector.core.queue"
 
+/* The last argument of `submit`: a table that learns the request's fate even after a cancel. */
+enum { RECEIPT = 6 };
+
 static const char *const event_names[QUEUE_EVENT_COUNT] = {
     [QUEUE_OPENED] = "opened",     [QUEUE_CLOSED] = "closed",   [QUEUE_SENT] = "sent",
     [QUEUE_ANSWERED] = "answered", [QUEUE_REFUSED] = "refused", [QUEUE_UNANSWERED] = "unanswered",
@@ -72,6 +75,10 @@ static int after_request(lua_State *L, int status, lua_KContext context) {
     bytes_copy(copy, bytes_of(call->bytes, size));
     if (call->bytes != call->few_bytes)
         free(call->bytes);
+    if (lua_istable(L, RECEIPT)) {
+        lua_pushboolean(L, call->request.was_sent);
+        lua_setfield(L, RECEIPT, "was_sent");
+    }
     budget_check(L);
 
     if (call->outcome == ANSWERED)
@@ -97,6 +104,7 @@ static int submit(lua_State *L) {
         .done = on_done,
     };
     struct task *task = task_prepare_wait(L);
+    lua_settop(L, RECEIPT);
     struct call *call = lua_newuserdatauv(L, sizeof *call, 0);
     *call = (struct call){.request = request, .task = task};
     self->callers++;

@@ -15,6 +15,7 @@ struct command {
     bool repeatable;    /* Sending it twice does no harm. */
     bool optional;      /* No answer is no failure. */
     bool unfenced;      /* Goes out even while the link is out of step. Needs `optional`. */
+    bool patient;       /* Though `unfenced`, it waits for a fence while an answer is overdue. */
     bool secret;        /* Neither it nor its answer may be shown. */
     int64_t timeout_ns; /* How long its answer may take. */
     int64_t gap_ns;     /* The quiet that must follow it, and its answer. */

@@ -53,7 +53,7 @@ static void on_closed(void *owner, const struct failure *failure) {
     struct queue *queue = owner;
     struct connection *connection = &queue->connection;
     unsigned answers = connection->answers;
-    exchange_break(queue, failure);
+    exchange_cut_off(queue, failure);
     connection_close(queue, failure->detail[0] ? failure->detail : cause_name(failure->cause));
     if (is_mistake(failure->cause) && !connection->ever_opened)
         requests_fail_all(&queue->requests, failure, false);

@@ -42,8 +42,14 @@ static void write_command(struct queue *queue, const struct command *command) {
     queue->connection.prefix = NULL;
 }
 
+static void forget_cut_off(struct queue *queue) {
+    command_release(queue->cut_off.command);
+    queue->cut_off.command = NULL;
+}
+
 static void send_command(struct queue *queue, struct command *command, uint64_t turn,
                          bool is_fence) {
+    forget_cut_off(queue);
     inbox_mark_stale(queue);
     queue_note(queue, QUEUE_SENT, command->secret ? nothing : command->wire, command->label);
     write_command(queue, command);
@@ -69,7 +75,8 @@ void exchange_start(struct queue *queue, struct request *request) {
     struct requests *requests = &queue->requests;
     struct command *command = request->command;
     bool is_retry = requests_serve(requests, requests->turn);
-    bool needs_fence = queue->ledger.owed > 0 && !command->unfenced &&
+    bool skips_fence = command->unfenced && !(command->patient && queue->ledger.is_overdue);
+    bool needs_fence = queue->ledger.owed > 0 && !skips_fence &&
                        !(is_retry && ledger_owes_only(&queue->ledger, requests->turn));
     if (needs_fence || may_be_closing(queue, command)) {
         struct command *fence = ledger_fence(&queue->ledger);
@@ -203,7 +210,9 @@ static bool is_late_probe(struct queue *queue, const struct command *command, st
 }
 
 void exchange_hear(struct queue *queue, struct bytes frame, bool is_stale) {
-    const struct command *command = queue->exchange.command;
+    const struct command *command = queue->exchange.command, *awaited = queue->cut_off.command;
+    if (awaited && queue->protocol->decode(queue->protocol, awaited, frame, &(struct reply){0}))
+        forget_cut_off(queue);
     if (command && !is_stale && !is_late_probe(queue, command, frame)) {
         struct reply reply;
         reply.data = nothing;
@@ -230,6 +239,14 @@ void exchange_break(struct queue *queue, const struct failure *failure) {
     if (!exchange.command->repeatable && requests_serve(&queue->requests, exchange.turn))
         requests_finish_turn(&queue->requests, failure, NULL);
     command_release(exchange.command);
+}
+
+void exchange_cut_off(struct queue *queue, const struct failure *failure) {
+    if (queue->exchange.command && !queue_is_session(queue)) {
+        queue->cut_off = queue->exchange;
+        command_retain(queue->cut_off.command);
+    }
+    exchange_break(queue, failure);
 }
 
 /* Silence on one request says nothing of the others; on a fence it does. */

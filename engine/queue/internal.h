@@ -50,6 +50,8 @@ struct queue {
     struct timer timer;
     struct requests requests;
     struct exchange exchange;
+    /* One whose link closed under it. A serial line goes on, and so may the projector's answer. */
+    struct exchange cut_off;
     struct ledger ledger;
     struct connection connection;
     int64_t quiet_until_ns, last_gap_ns;
@@ -96,6 +98,8 @@ void exchange_hear(struct queue *queue, struct bytes frame, bool is_stale);
 void exchange_time_out(struct queue *queue);
 /* Ends the exchange in flight, if any, with `failure` for whoever cannot try again. */
 void exchange_break(struct queue *queue, const struct failure *failure);
+/* The same, because the link has closed. */
+void exchange_cut_off(struct queue *queue, const struct failure *failure);
 
 void inbox_receive(struct queue *queue, struct bytes bytes);
 void inbox_mark_stale(struct queue *queue);

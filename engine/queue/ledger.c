@@ -16,6 +16,7 @@ void ledger_settle(struct ledger *ledger) {
 }
 
 void ledger_note_unanswered(struct ledger *ledger, const struct command *command, uint64_t turn) {
+    ledger->is_overdue = !command->optional || (ledger->is_overdue && ledger->owed > 0);
     if (ledger->owed++ == 0)
         ledger->first_turn = turn;
     struct probe_debt *debt = debt_of(ledger, command);

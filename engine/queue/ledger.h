@@ -21,6 +21,7 @@ struct ledger {
     uint64_t misses;
     uint64_t owed;       /* Commands unanswered since the link was last in step. */
     uint64_t first_turn; /* The turn of the first of them. */
+    bool is_overdue;     /* One of them was bound to be answered. */
 };
 
 /* Nothing that is owed can come any more. */

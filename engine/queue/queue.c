@@ -26,6 +26,8 @@ static int64_t step(struct queue *queue, int64_t now_ns) {
         return connection_rest(queue);
     if (!is_release && queue->connection.state != READY)
         return connection_pursue(queue);
+    if (!is_release && queue->cut_off.command && now_ns < queue->cut_off.due_ns)
+        return queue->cut_off.due_ns;
     int64_t earliest_ns = exchange_earliest_ns(queue);
     if (now_ns < earliest_ns)
         return earliest_ns;
@@ -87,6 +89,7 @@ void queue_free(struct queue *queue) {
     timer_stop(queue->loop, &queue->timer);
     link_free(queue->link);
     command_release(queue->exchange.command);
+    command_release(queue->cut_off.command);
     command_release(queue->connection.prefix);
     for (size_t i = 0; i < PROBE_LIMIT; i++)
         command_release(queue->settings.probes[i]);

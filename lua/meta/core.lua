@@ -138,6 +138,7 @@ function core.listen(on_accept, host, port) end
 ---@field repeatable? boolean
 ---@field optional? boolean it may get no answer
 ---@field unfenced? boolean it goes out even while an answer is owed, and nothing counts as its own
+---@field patient? boolean though unfenced, it waits for a fence while an answer is overdue
 ---@field secret? boolean traces do not show its bytes
 
 ---@class projector.core.Protocol
@@ -171,12 +172,13 @@ local Queue = {}
 ---@param seconds number from its turn
 ---@param once? boolean the first silence or failed connection ends it
 ---@param background? boolean users' requests go first
+---@param receipt? { was_sent: boolean } is filled in even if the task is cancelled
 ---@return string? data nil too if an optional answer did not come
 ---@return number spent seconds
 ---@return string? cause of a failure, from engine/base/failure.h
 ---@return string? detail
 ---@return boolean? was_sent
-function Queue:submit(command, seconds, once, background) end
+function Queue:submit(command, seconds, once, background, receipt) end
 
 ---@return table<projector.core.QueueEvent, integer>
 function Queue:counts() end

@@ -80,7 +80,8 @@ local function as_key(line, fields)
   local habit = line.protocol.key_answer or timing.key_answer
   fields.gap, fields.optional = timing.key_gap, fields.unfenced or habit ~= "always"
   if habit == "never" then
-    fields.timeout, fields.unfenced = timing.key_gap, true
+    -- A projector that is still working on an overdue answer would drop the key.
+    fields.timeout, fields.patient, fields.unfenced = timing.key_gap, not fields.unfenced, true
   elseif habit == "sometimes" then
     fields.timeout = math.min(OPTIONAL_ANSWER_SECONDS, line.reply_seconds)
   end

@@ -110,10 +110,11 @@ end
 ---@param seconds number
 ---@param once? boolean
 ---@param background? boolean
+---@param receipt? { was_sent: boolean }
 ---@return string? data, number spent, string? cause, string? detail, boolean? was_sent
-function Line:submit(command, seconds, once, background)
+function Line:submit(command, seconds, once, background, receipt)
   if self.socket.holder ~= self or not self.queue then self.socket.lock:hold(self.claim, self) end
-  return self.queue:submit(command, seconds, once, background)
+  return self.queue:submit(command, seconds, once, background, receipt)
 end
 
 ---Closes the link once the last gap has passed. The next request opens it again.

@@ -74,14 +74,25 @@ local function look(wish)
   return reading, failure or reading.silence
 end
 
+---Whether the projector has meanwhile told anybody that it cannot be started.
+---@param device projector.Device
+---@param known projector.Reading? the last that it had given before
+---@return boolean?
+local function has_spoken_against(device, known)
+  local last = device.line.power.last
+  return last ~= known and (last.state ~= "off" or last.is_locked)
+end
+
 ---@param wish projector.Wish
 ---@param times integer
 local function press(wish, times)
   local device = wish.device
   local key = device.definition.key[names.fold(device.definition.power[wish.state])]
+  local known = device.line.power.last
   wish.presses, wish.has_read_faults = wish.presses + 1, nil
   for count = 1, times do
     if count > 1 then waiting.sleep(WAKE_UP_SECONDS) end
+    if has_spoken_against(device, known) then break end
     local seconds = limits.request + (device.definition.timing.answer_for[key.name] or 0)
     local failure = power_state.press(device, key, wish.state, { left = seconds, once = true })
     raise_if_final(device, failure)
@@ -106,6 +117,7 @@ end
 ---@param reading projector.Reading?
 local function switch_on(wish, reading)
   local device = wish.device
+  local known = device.line.power.last
   local is_silent = not reading or reading.silence ~= nil
   if reading and reading.state == "warming" then return wish.task:hold_process(false) end
   if not reading and (wish.silences < 2 or not may_be_asleep(device)) then return end
@@ -118,6 +130,7 @@ local function switch_on(wish, reading)
   if reading and (reading.state ~= "off" or reading.is_locked) then return end
   circuits.take_turn(device, function(waited)
     wish.began = wish.began + waited
+    if has_spoken_against(device, known) or power_state.pending(device) then return end
     if waited > 1 and not is_silent then
       reading = look(wish)
       if not reading or reading.state ~= "off" or reading.is_locked or power_state.pending(device) then return end

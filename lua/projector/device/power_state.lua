@@ -39,7 +39,8 @@ local GLANCE_SECONDS = 0.5
 ---@field presses integer changes whenever a power key leaves
 ---@field lit_at? number no earlier than the start of warm-up
 ---@field booting_until? number
----@field occupied? { state: projector.Power, until_time: number } a slow power key holds the line
+---@field occupied? { state: projector.Power, until_time: number, is_unwatched?: boolean } a slow power key holds the
+---line; if its caller has gone, only the next status tells that it is over
 ---@field starting_until? number we have started it, and it has yet to be on
 ---@field misses? integer looks in a row that failed
 ---@field failed_starts integer
@@ -208,6 +209,7 @@ function M.look(device, call, is_exact)
     return nil, failure
   end
   if not reading.silence then
+    if power.occupied and power.occupied.is_unwatched then power.occupied = nil end
     follow(device, reading)
     power.last = reading
   end
@@ -244,9 +246,20 @@ function M.press(device, key, wish, call)
     power.occupied = wish and seconds
       and { state = wish == "on" and "warming" or "cooling", until_time = core.now() + seconds } or nil
   end
+  local lit_at, booting_until, occupied = power.lit_at, power.booting_until, power.occupied
   record()
   occupy(slow and slow + (quiet or 0))
-  local _, failure, was_sent = requests.send(device, command, key.name, call)
+  local queued, is_over = power.press, false
+  -- After a cancel, a key that has left counts from now, and one that was still queued not at all.
+  local receipt <close> = setmetatable({ was_sent = false }, { __close = function(self)
+    if is_over then return end
+    if self.was_sent and power.occupied then power.occupied.is_unwatched = true end
+    if self.was_sent then return record() end
+    if power.press ~= queued then return end
+    power.press, power.lit_at, power.booting_until, power.occupied = earlier, lit_at, booting_until, occupied
+  end })
+  local _, failure, was_sent = requests.send(device, command, key.name, call, receipt)
+  is_over = true
   occupy(not failure and quiet)
   record()
   if failure and (not was_sent or failure.code == "not_applicable") then

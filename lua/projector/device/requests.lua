@@ -44,13 +44,14 @@ end
 ---@param command projector.core.Command
 ---@param subject string? the item or key, for errors
 ---@param call projector.Call
+---@param receipt? { was_sent: boolean } is filled in even if the task is cancelled
 ---@return string? data nil too if an optional answer did not come
 ---@return projector.Error? failure
 ---@return boolean? was_sent after a failure
-function M.send(device, command, subject, call)
+function M.send(device, command, subject, call, receipt)
   local line = device.line
   line.name = device.name
-  local data, spent, cause, detail, was_sent = line:submit(command, call.left, call.once, call.background)
+  local data, spent, cause, detail, was_sent = line:submit(command, call.left, call.once, call.background, receipt)
   call.left = call.left > spent and call.left - spent or 0
   if not cause then
     if data and not line.is_online then state.note_contact(device) end

@@ -19,6 +19,7 @@ local ROUNDING_PER_SECOND = 2 ^ -50
 ---@field chatty fun(model: projector.Model): boolean whether it sends such a frame after a change of power
 ---@field noise fun(random: projector.emulator.Random): string
 ---@field corrupt fun(answer: string): string
+---@field is_optional? fun(unit: projector.emulator.Unit, frame: string): boolean whether it may go unanswered
 ---@field patience_seconds? number after this long, the start of a frame is taken for the whole
 ---@field idle_seconds? number after this long without a byte, the connection is closed
 ---@field exclusive? boolean it admits one client at a time, and each starts afresh
@@ -151,6 +152,16 @@ function Line:answer(asker, frame, response)
   self:send_after(delay)
 end
 
+---A client that need not wait for the answer to a key need not wait for its refusal either.
+---@private
+---@param frame string
+---@param code integer
+---@return projector.emulator.Response
+function Line:refusal(frame, code)
+  local wire = self.wire
+  return { answer = wire.refuse(frame, code), optional = wire.is_optional and wire.is_optional(self.unit, frame) }
+end
+
 ---@param asker projector.emulator.Connection
 ---@param frame string
 function Line:hear(asker, frame)
@@ -166,7 +177,7 @@ function Line:hear(asker, frame)
   -- Asked first, because the command may end the silence or begin it.
   local mute = unit:is_mute()
   local code = not mute and faults:strikes("nak")
-  local response = code and { answer = self.wire.refuse(frame, code) } or self.wire.respond(unit, frame, asker.notes)
+  local response = code and self:refusal(frame, code) or self.wire.respond(unit, frame, asker.notes)
   if response.key then self:demand_quiet(unit.model.timing.key_gap, "a key") end
   if response.answer and not mute and not faults:strikes("lose_answers") then self:answer(asker, frame, response) end
 end

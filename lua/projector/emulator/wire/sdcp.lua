@@ -39,6 +39,11 @@ local function encode(frame, result, data)
   return string.pack(">BBc4Bc2s1", VERSION, CATEGORY, frame:sub(3, 6), result, frame:sub(8, 9), data)
 end
 
+function M.is_optional(unit, frame)
+  local code = #frame >= HEADER_BYTES and string.unpack(">I2", frame, 8)
+  return code and (code == SERIAL_WITHOUT_ANSWER or sony.key_name(unit, code) ~= nil)
+end
+
 function M.refuse(frame, code)
   return encode(frame, REFUSED, string.pack(">I2", code))
 end

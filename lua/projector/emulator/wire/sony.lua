@@ -87,6 +87,11 @@ function M.split(bytes)
   return frame, M.line_error(frame) and "" or bytes:sub(start + M.FRAME_BYTES)
 end
 
+function M.is_optional(unit, frame)
+  return unit.model.timing.key_answer ~= "always" and not M.line_error(frame)
+    and M.key_name(unit, (string.unpack(">I2", frame, 2))) ~= nil
+end
+
 function M.refuse(_, code)
   return encode(code, ACKNOWLEDGE, 0)
 end
