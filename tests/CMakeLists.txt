@@ -36,6 +36,8 @@ foreach(file IN LISTS specs)
   add_projector_test(spec/${name} 180 ${PROJECT_SOURCE_DIR} projector --virtual-time run ${file})
 endforeach()
 
+add_projector_test(simulation 600 ${PROJECT_SOURCE_DIR} projector run tests/simulation/run.lua)
+
 file(GLOB end_to_end_tests CONFIGURE_DEPENDS e2e/test_*.py)
 foreach(file IN LISTS end_to_end_tests)
   get_filename_component(name ${file} NAME_WE)

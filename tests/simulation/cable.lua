@@ -1,0 +1,91 @@
+-- What lies between the engine and an emulator. It can be pulled or stall, and knows which command each answer is for.
+
+local core = require("projector.core")
+
+local M = {}
+
+---@class simulation.Command one that has left the engine
+---@field label string
+---@field time number
+---@field fields? projector.core.CommandFields nil for a fence
+---@field report? string the frame that comes unasked before its answer
+
+---@class simulation.Cable
+---@field leaving? simulation.Command the last that the engine sent
+---@field delivered? simulation.Command the one that the last bytes delivered were for
+---@field report? string the last unasked frame
+---@field reported_at? number
+---@field answered table<string, number> by label: when the last command left whose answer has been delivered
+---@field on_dropped fun(command: simulation.Command, awaited: simulation.Command) it met a projector that was busy
+---@field is_cut? boolean bytes vanish
+---@field is_unplugged? boolean connections are closed, and new ones too
+local Cable = {}
+Cable.__index = Cable
+
+function Cable:deliver(parcel)
+  if self.is_cut or not parcel.connection.open then return end
+  local command = parcel.command
+  if command then self.delivered, self.answered[command.label] = command, command.time end
+  if command and command.report then self.reported_at, self.report = core.now(), command.report end
+  parcel.peer.write(parcel.bytes)
+end
+
+---Holds back what the projector says, and then delivers it in order.
+function Cable:stall(seconds)
+  if self.held then return end
+  self.held = {}
+  core.after(seconds, function()
+    local held = self.held
+    self.held = nil
+    for _, parcel in ipairs(held) do self:deliver(parcel) end
+  end)
+end
+
+function Cable:unplug()
+  self.is_unplugged = true
+  self.emulator:disconnect()
+end
+
+function Cable:mend()
+  self.is_cut, self.is_unplugged = nil, nil
+end
+
+---Stands in the place of the emulator's own `connect`.
+function Cable:connect(connect, way, peer)
+  if self.is_unplugged then return nil end
+  local emulator, connection = self.emulator, nil
+  connection = connect(emulator, way, {
+    close = peer.close,
+    write = function(bytes)
+      if not connection then return peer.write(bytes) end
+      local parcel = { bytes = bytes, peer = peer, connection = connection, command = self.taken }
+      if self.held then table.insert(self.held, parcel) else self:deliver(parcel) end
+    end,
+  })
+  return connection and {
+    hangup = function() connection:hangup() end,
+    receive = function(_, bytes)
+      if self.is_cut then return end
+      local dropped, command = emulator.counts.dropped, self.leaving
+      connection:receive(bytes)
+      if emulator.counts.dropped > dropped then return self.on_dropped(command, self.taken) end
+      self.taken = command
+    end,
+  }
+end
+
+---@param emulator projector.Emulator that nothing has connected to yet
+---@return simulation.Cable
+function M.attach(emulator)
+  local cable = setmetatable({ emulator = emulator, answered = {} }, Cable)
+  local connect, faults = emulator.connect, emulator.unit.faults
+  local distort = faults.distort
+  function faults.distort(_, answer, before, wire)
+    if before ~= "" then cable.leaving.report = before end
+    return distort(faults, answer, before, wire)
+  end
+  function emulator.connect(_, way, peer) return cable:connect(connect, way, peer) end
+  return cable
+end
+
+return M

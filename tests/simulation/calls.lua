@@ -1,0 +1,161 @@
+-- What scenes ask of a projector, at random. Each result is held against what its witness saw.
+
+local core = require("projector.core")
+local errors = require("projector.errors")
+local journal = require("simulation.journal")
+local lookup = require("projector.device.lookup")
+local sites = require("projector.site")
+
+local M = {}
+
+local KEYS = { "menu", "enter", "up", "down" }
+local MIX = {
+  "get", "get", "get", "get", "set", "set", "set", "set", "apply", "apply", "key", "key", "status", "power",
+}
+local EXPECTED = {
+  not_applicable = true, not_applied = true, timeout = true, unreachable = true, superseded = true, rejected = true,
+}
+-- Many calls may wait in line for one projector, each with its own limit. Longer than this, and one is stuck.
+local CALL_SECONDS_AT_MOST = 1800
+-- The status may take this much longer than the model's lag to follow a key.
+local LAG_MARGIN_SECONDS = 2
+
+---@class simulation.Call
+---@field device projector.Device
+---@field witness simulation.Witness
+---@field random simulation.Random
+---@field began number
+local Call = {}
+Call.__index = Call
+
+function Call:any_value(name)
+  local item = lookup.match(self.device, name)
+  if item.kind == "switch" then return self.random:chance(0.2) end
+  if item.range then return self.random:between(item.range[1], item.range[2]) end
+  return item.choices[self.random:between(1, math.min(#item.choices, 4))].name
+end
+
+function Call:check_held(invariant, name, value)
+  if self.witness:has_held(name, value, self.began) then return end
+  journal.fail(invariant, self.device.name, "%s has not been %s since the call, at %.3f s", name, value, self.began)
+end
+
+---@return string? why the engine may take the power for what it is not
+function Call:excuse_power()
+  local witness = self.witness
+  if witness.meddled_at + witness.model.power.lag >= self.began then return "power changed unseen" end
+end
+
+function Call:check_power(wanted)
+  local witness = self.witness
+  -- `hours` leaves alone a projector that a person has switched.
+  if sites.spares(self.device) or witness:has_held("power", wanted, self.began) then return end
+  local is_asleep = wanted == "off" and witness.model.power.low_power and witness.requests.silent_at >= self.began
+  local excuse = is_asleep and "silence taken for standby" or self:excuse_power()
+  if excuse then return journal.count("excused: " .. excuse) end
+  self:check_held("writes", "power", wanted)
+end
+
+---"The projector is cooling" must be true, or follow from a key that has left or is about to.
+function Call:check_refusal(failure)
+  local witness, rules = self.witness, self.witness.model.power
+  if not failure.message:find("the projector is cooling") or witness:has_held("power", "cooling", self.began) then
+    return
+  end
+  local label = "key " .. rules.off
+  local patience = rules.lag + LAG_MARGIN_SECONDS + witness.line.reply_seconds
+  local left_at, timing = witness.requests.sent_at[label] or -math.huge, witness.model.timing
+  -- An Epson says nothing while it cools.
+  if witness.requests.knows_of < left_at + patience or witness.requests.told_at >= self.began then
+    patience = patience + (timing.answer_for[rules.off] or 0) + (timing.gap_after[rules.off] or 0)
+  end
+  if left_at + patience >= self.began or witness.requests:find(label) > 0 then return end
+  self:check_held("answers", "power", "cooling")
+end
+
+local CALLS = {}
+
+function CALLS.get(call)
+  local name = call.random:pick(call.witness.items)
+  call:check_held("answers", name, call.device:get(name))
+end
+
+function CALLS.status(call)
+  local input = call.device:status().input
+  if input then call:check_held("answers", "input", input) end
+end
+
+function CALLS.set(call)
+  local name = call.random:pick(call.witness.items)
+  local value = call:any_value(name)
+  call.device:set(name, value)
+  call:check_held("writes", name, value)
+end
+
+function CALLS.apply(call)
+  local names, values = {}, {}
+  for position = 1, 3 do
+    local name = call.random:pick(call.witness.items)
+    names[position], values[name] = name, call:any_value(name)
+  end
+  call.device:apply(values)
+  for _, name in ipairs(names) do call:check_held("writes", name, values[name]) end
+end
+
+-- PJLink has no keys but those for the power, and steps its volume by an action.
+function CALLS.key(call)
+  local key, times = call.random:pick(KEYS), call.random:between(1, 3)
+  if not call.witness.model.key[key] then
+    local _ <close> = call.witness:permit("volume", 1)
+    return call.device:action("volume", "up")
+  end
+  local _ <close> = call.witness:permit(key, times)
+  call.device:ir(key, times)
+end
+
+function CALLS.on(call)
+  call.device:set("power", "on")
+  call:check_power("on")
+end
+
+function CALLS.off(call)
+  call.device:set("power", "off")
+  call:check_power("off")
+end
+
+function CALLS.power_key(call)
+  local key = call.witness.model.power[call.random:pick({ "on", "off" })]
+  local _ <close> = call.witness:permit(key, 1)
+  call.device:ir(key)
+end
+
+local POWER_MIX = { "on", "on", "on", "on", "on", "on", "on", "on", "on", "on", "off", "power_key" }
+
+function Call:__close()
+  self.watchdog:cancel()
+end
+
+---Makes one call, and raises what it raised.
+---@param witness simulation.Witness
+---@param random simulation.Random
+---@param kind? "on"|"off" any call, if nil
+function M.make(witness, random, kind)
+  kind = kind or random:pick(MIX)
+  if kind == "power" then kind = random:pick(POWER_MIX) end
+  local call <close> = setmetatable({
+    device = projector.open(witness.name), witness = witness, random = random, began = core.now(),
+    watchdog = core.after(CALL_SECONDS_AT_MOST, function()
+      journal.fail("deadline", witness.name, "a call of %s has not ended in %d s", kind, CALL_SECONDS_AT_MOST)
+    end),
+  }, Call)
+  journal.note(witness.name, "call", kind)
+  local ok, failure = pcall(CALLS[kind], call)
+  journal.note(witness.name, kind, ok and "is done" or "failed: " .. tostring(failure.message or failure))
+  journal.count(ok and "done: " .. kind or "calls failed")
+  if ok then return end
+  if not (errors.is(failure) and EXPECTED[failure.code]) then journal.fail("errors", witness.name, "%s", failure) end
+  call:check_refusal(failure)
+  error(failure, 0)
+end
+
+return M

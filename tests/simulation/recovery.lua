@@ -1,0 +1,67 @@
+-- When the faults have stopped, the site must come right by itself, and then work as if nothing had happened.
+
+local calls = require("simulation.calls")
+local core = require("projector.core")
+local journal = require("simulation.journal")
+local live = require("projector.live")
+local runs = require("projector.runs")
+local tasks = require("projector.tasks")
+local timetable = require("simulation.timetable")
+
+local M = {}
+
+local RUNS_END_SECONDS = 1800
+local SWITCH_SECONDS = 200
+local POLL_SECONDS = 40
+
+local function wait_for_runs()
+  local deadline = core.now() + RUNS_END_SECONDS
+  while runs.active()[1] do
+    if core.now() > deadline then journal.fail("recovery", runs.active()[1].scene, "its run does not end") end
+    projector.sleep(1)
+  end
+end
+
+local function expect(witness, what, found, wanted)
+  if found ~= wanted then journal.fail("recovery", witness.name, "%s is %s, not %s", what, found, wanted) end
+end
+
+local function expect_power(world, wanted)
+  for _, witness in ipairs(world.witnesses) do
+    expect(witness, "the power", witness.emulator:power(), wanted)
+    expect(witness, "the power as polled", witness.line.known.power, wanted)
+    expect(witness, "being online", witness.line.is_online, true)
+    expect(witness, "the count of tasks at its lock", #witness.line.lock, 0)
+  end
+end
+
+local function expect_service(witness, random)
+  expect(witness, "the input as polled", witness.line.known.input, witness.emulator:peek("input"))
+  for _, kind in ipairs({ "get", "key", "status", "set" }) do
+    local ok, failure = pcall(calls.make, witness, random, kind)
+    if not ok then journal.fail("recovery", witness.name, "%s", failure) end
+  end
+end
+
+---@param world simulation.World
+function M.check(world)
+  world.is_calm = true
+  world:load()
+  wait_for_runs()
+  timetable.sleep_until(timetable.OPEN_SECONDS - 1)
+  projector.sleep(SWITCH_SECONDS)
+  expect_power(world, "off")
+  timetable.sleep_until(SWITCH_SECONDS)
+  expect_power(world, "on")
+  for _, witness in ipairs(world.witnesses) do
+    -- A muted Mitsubishi takes no other write.
+    if witness.model.item.picturemute then witness:meddle(witness.emulator.poke, "picture_mute", false) end
+  end
+  projector.sleep(POLL_SECONDS)
+  for _, witness in ipairs(world.witnesses) do
+    tasks.start(expect_service, { name = "a person", context = { site = live.site } }, witness, world.random):join()
+  end
+  timetable.check()
+end
+
+return M
