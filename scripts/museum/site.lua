@@ -8,6 +8,8 @@ projector.site{
   name = "museum", timezone = "Europe/Berlin", latitude = 52.52, longitude = 13.40,
   -- Lamps on one circuit never strike closer together than this, whoever asks.
   circuits = { east = { gap = "5s" }, west = { gap = "5s" } },
+  -- The panel. For phones and tablets: listen = "0.0.0.0:8080", token = projector.secret("PANEL_TOKEN").
+  http = { listen = os.getenv("PANEL_LISTEN") or "127.0.0.1:8080" },
 }
 
 local function exhibit(name, model, tag, circuit)
