@@ -242,7 +242,10 @@ void exchange_break(struct queue *queue, const struct failure *failure) {
 }
 
 void exchange_cut_off(struct queue *queue, const struct failure *failure) {
-    if (queue->exchange.command && !queue_is_session(queue)) {
+    if (!queue->exchange.command)
+        return;
+    queue->maybe_answered_ns = queue_now_ns(queue); /* Its answer may have gone with the link. */
+    if (!queue_is_session(queue)) {
         queue->cut_off = queue->exchange;
         command_retain(queue->cut_off.command);
     }

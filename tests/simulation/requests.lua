@@ -54,7 +54,9 @@ function Requests:hear_sent(label)
   self.cable.leaving.fields, self.is_optional = request.fields, request.fields.optional
   if request.fields.operation ~= "get" then self.written_at = now end
   if request.fields.operation == "key" then self.was_blind, self.key_knew_of = request.is_blind, request.knows_of end
-  if count == 1 then request.turn = request.turn or math.max(request.began, self.moved_at) end
+  if count > 1 then return end
+  if request.turn and not request.fields.repeatable then journal.fail("keys", self.name, "%s was sent twice", label) end
+  request.turn = request.turn or math.max(request.began, self.moved_at)
 end
 
 function Requests:hear(event, bytes, meaning)

@@ -69,6 +69,17 @@ rig.test("after a serial link has dropped, the next command waits for the answer
   spec.equal(p.emulator.counts.dropped, 0)
 end)
 
+rig.test("an answer that went with its connection still gets its gap", function()
+  local p = rig.open("epson", "power=on&protocol=escvp")
+  spec.equal(p:get("power"), "on")
+  local switching = projector.spawn(function() p:set("power", "off") end)
+  projector.sleep(30)
+  p.emulator:fault("mute_connection")
+  p.emulator:fault("close_after_reply=1")
+  switching:join()
+  spec.equal(p.emulator.counts.pacing, 0)
+end)
+
 for _, query in ipairs({ "", "&protocol=sdcp" }) do
   rig.test("the emulator expects nobody to wait for the late refusal of a key" .. query, function()
     local p = rig.open("vw1000es", "power=on&fault=nak=F010&fault=late=1" .. query)
