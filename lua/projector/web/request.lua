@@ -19,7 +19,7 @@ local STATUS_OF = {
 ---@field body string
 ---@field peer string
 ---@field site projector.Site
----@field query table<string, any> checked by the route
+---@field query table<string, any> checked by the route, if it takes any. Shared, so not to be changed
 ---@field is_answered? boolean
 local Request = {}
 Request.__index = Request
@@ -64,11 +64,11 @@ function Request:respond(status, headers, body)
 end
 
 ---@param status integer
----@param data table|string JSON, if it is text
+---@param data table|string JSON with its line end, if it is text
 ---@param ... string names and values of more headers
 function Request:answer(status, data, ...)
   self:respond(status, ... and M.headers("application/json", ...) or JSON_HEADERS,
-    (type(data) == "string" and data or json.encode(data)) .. "\n")
+    type(data) == "string" and data or json.encode(data) .. "\n")
 end
 
 ---@param code string

@@ -10,6 +10,8 @@ local requests = require("projector.web.request")
 
 local M = {}
 
+local TARGETS_KEPT_AT_MOST, KEPT_TARGET_BYTES_AT_MOST = 256, 256
+
 ---@class projector.web.Route
 ---@field method string
 ---@field path string in which each * is one name
@@ -23,7 +25,6 @@ local M = {}
 
 ---@type projector.web.Node
 local root = { children = {} }
-local NO_QUERY = {}
 
 for _, group in ipairs({ "devices", "scenes", "runs", "schedule", "service" }) do
   for _, route in ipairs(require("projector.web.routes." .. group)) do
@@ -59,33 +60,53 @@ local function find(path)
   return file and { GET = file }, captured
 end
 
+---@class projector.web.Target
+---@field routes? table<string, projector.web.Route> by method
+---@field names string[]
+---@field query string
+---@field checked table<projector.web.Route, table> that query, as each route has taken it
+
+-- Clients ask for the same few things over and over.
+---@type table<string, projector.web.Target>
+local targets, target_count = {}, 0
+
+---@param text string
+---@return projector.web.Target
+local function read_target(text)
+  local path, query = text:match("^([^?]*)%??(.*)$")
+  local target = { query = query, checked = {} }
+  target.routes, target.names = find(path)
+  if target_count == TARGETS_KEPT_AT_MOST then targets, target_count = {}, 0 end
+  if #text <= KEPT_TARGET_BYTES_AT_MOST then targets[text], target_count = target, target_count + 1 end
+  return target
+end
+
 ---@param request projector.web.Request
 ---@param route projector.web.Route
----@param query string
----@param captured string[]
-local function perform(request, route, query, captured)
-  request.query = NO_QUERY
-  if query ~= "" and route.query then
+---@param target projector.web.Target
+local function perform(request, route, target)
+  if route.query and not target.checked[route] then
     local given = {}
-    for pair in query:gsub("+", " "):gmatch("[^&]+") do
+    for pair in target.query:gsub("+", " "):gmatch("[^&]+") do
       local name, value = pair:match("^([^=]*)=?(.*)$")
       given[unescape(name)] = unescape(value)
     end
-    request.query = check.options(given, route.query, "the query")
+    target.checked[route] = check.options(given, route.query, "the query")
   end
-  route.serve(request, table.unpack(captured))
+  request.query = target.checked[route]
+  route.serve(request, table.unpack(target.names))
 end
 
 ---@param server projector.core.Server
 ---@param id integer
 ---@param method string
----@param target string
+---@param text string the path and the query
 ---@param body string
 ---@param peer string
-function M.serve(server, id, method, target, body, peer)
+function M.serve(server, id, method, text, body, peer)
   local request = requests.new(server, id, method, body, peer)
-  local path, query = target:match("^([^?]*)%??(.*)$")
-  local routes, captured = find(path)
+  local target = targets[text] or read_target(text)
+  local routes = target.routes
   local route = routes and routes[method == "HEAD" and "GET" or method]
   if not gate.admits(request, route and route.is_public) then return end
   if not routes then
@@ -97,7 +118,7 @@ function M.serve(server, id, method, target, body, peer)
     return request:refuse("busy", "the daemon is stopping")
   end
   request.site = live.site
-  local ok, failure = pcall(perform, request, route, query, captured)
+  local ok, failure = pcall(perform, request, route, target)
   if not ok then request:fail(errors.from(failure)) end
 end
 

@@ -18,21 +18,23 @@ local work = require("projector.web.work")
 require("projector.device.apply")
 require("projector.device.remote")
 
--- A device's JSON is used again for this long, unless something is heard of it.
+-- An answer is used again for this long, unless something is heard of any projector.
 local REUSE_SECONDS = 0.1
 local PRESSES_AT_MOST = 100
 
----@type table<projector.Line, { device: projector.Device, json: string, until_time: number }>
-local encoded = setmetatable({}, { __mode = "k" })
+---@type table<projector.Device|projector.Site, string> the answers about one device, and about all
+local answers, answers_until = {}, 0
 ---@type table<projector.Device, { model: projector.Model, json: string }>
 local offers = setmetatable({}, { __mode = "k" })
 ---@type table<projector.Line, table<string, projector.Task>> the newest write to each item
 local writers = setmetatable({}, { __mode = "k" })
 
-state.listen(function(device) encoded[device.line] = nil end)
-events.listen(function(_, line)
-  if line then encoded[line] = nil end
-end)
+local function forget_answers()
+  if next(answers) then answers = {} end
+end
+
+state.listen(forget_answers)
+events.listen(forget_answers)
 
 ---@param request projector.web.Request
 ---@param name string
@@ -42,15 +44,15 @@ local function find(request, name)
     :format(errors.show(name), names.advice(name, values.names_of(request.site.devices))))
 end
 
----@param device projector.Device
+---@generic T
+---@param subject T
+---@param encode fun(subject: T): string
 ---@return string
-local function summary_of(device)
-  local kept, now = encoded[device.line], core.now()
-  if not kept or kept.device ~= device or now > kept.until_time then
-    kept = { device = device, json = json.encode(shapes.device(device)), until_time = now + REUSE_SECONDS }
-    encoded[device.line] = kept
-  end
-  return kept.json
+local function answer_about(subject, encode)
+  local now = core.now()
+  if now > answers_until then answers, answers_until = {}, now + REUSE_SECONDS end
+  answers[subject] = answers[subject] or encode(subject) .. "\n"
+  return answers[subject]
 end
 
 ---@param device projector.Device
@@ -71,18 +73,29 @@ local function offer_of(device)
   return offers[device].json
 end
 
+---@param site projector.Site
+---@return string
+local function encode_all(site)
+  local devices = {}
+  for position, device in ipairs(site.devices) do devices[position] = shapes.device(device) end
+  return json.encode({ devices = devices })
+end
+
+---@param device projector.Device
+---@return string
+local function encode_one(device)
+  return json.encode(shapes.device(device)):sub(1, -2) .. "," .. offer_of(device):sub(2)
+end
+
 ---@param request projector.web.Request
 local function list(request)
-  local parts = {}
-  for position, device in ipairs(request.site.devices) do parts[position] = summary_of(device) end
-  request:answer(200, '{"devices":[' .. table.concat(parts, ",") .. "]}")
+  request:answer(200, answer_about(request.site, encode_all))
 end
 
 ---@param request projector.web.Request
 ---@param name string
 local function show(request, name)
-  local device = find(request, name)
-  request:answer(200, summary_of(device):sub(1, -2) .. "," .. offer_of(device):sub(2))
+  request:answer(200, answer_about(find(request, name), encode_one))
 end
 
 ---@param device projector.Device
@@ -130,7 +143,7 @@ local function put(request, name, item_name)
   local device, given = find(request, name), request:members({ value = check.any }).value
   if given == nil then errors.raise("bad_value", 'the body must be {"value": …}') end
   local function note_change()
-    encoded[device.line] = nil
+    forget_answers()
     stream.touch(device.line)
   end
   work.change(request, device.line, function()

@@ -19,7 +19,7 @@ end
 
 ---@param request projector.web.Request
 local function show_life(request)
-  request:answer(200, '{"status":"ok"}')
+  request:answer(200, { status = "ok" })
 end
 
 ---@type projector.web.Route[]
