@@ -75,7 +75,8 @@ end
 ---@param value any
 ---@return integer? nil if it is none
 function M.to_integer(value)
-  if type(value) == "string" then value = value:find("^%s*[+-]?%d+%.?0*%s*$") and tonumber(value) end
+  -- Without the frontier, a long run of zeros would take quadratic time.
+  if type(value) == "string" then value = value:find("^%s*[+-]?%d+%f[%D]%.?0*%s*$") and tonumber(value) end
   return type(value) == "number" and math.tointeger(value) or nil
 end
 

@@ -109,7 +109,7 @@ local function read(bytes, at, depth)
     at = at + 1
     while bytes:sub(at, at) ~= "}" do
       key, at = read(bytes, at, depth + 1)
-      if key == nil or key ~= key then return nil end
+      if key == nil or key ~= key or type(key) == "table" then return nil end
       value, at = read(bytes, at, depth + 1)
       if value == nil then return nil end
       result[key] = value
