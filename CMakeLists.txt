@@ -49,9 +49,12 @@ add_custom_command(OUTPUT built_in_files.c
   WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
   COMMENT "Compiling the Lua library and the models")
 
-add_executable(projector engine/main.c ${bind_sources} built_in_files.c)
-target_compile_definitions(projector PRIVATE PROJECTOR_VERSION="${PROJECT_VERSION}")
-target_link_libraries(projector PRIVATE engine PkgConfig::LUA)
+add_library(binding STATIC ${bind_sources} built_in_files.c)
+target_compile_definitions(binding PRIVATE PROJECTOR_VERSION="${PROJECT_VERSION}")
+target_link_libraries(binding PUBLIC engine PkgConfig::LUA)
+
+add_executable(projector engine/main.c)
+target_link_libraries(projector PRIVATE binding)
 
 if(PROJECTOR_TESTS)
   enable_testing()

@@ -57,6 +57,8 @@ foreach(file IN LISTS shims)
   target_link_libraries(${name}_shim PRIVATE ${CMAKE_DL_LIBS})
 endforeach()
 
+add_subdirectory(fuzz)
+
 file(GLOB bench_list CONFIGURE_DEPENDS bench/CMakeLists.txt)
 if(bench_list)
   add_subdirectory(bench)

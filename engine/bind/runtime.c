@@ -70,15 +70,19 @@ static const luaL_Reg native_modules[] = {
     {NULL, NULL},
 };
 
-static int start(lua_State *L) {
-    char **argv = lua_touserdata(L, 1);
+void runtime_open_libraries(lua_State *L) {
     luaL_openlibs(L);
     protect_install(L);
     coroutine_install(L);
     built_in_install(L);
     luaL_getsubtable(L, LUA_REGISTRYINDEX, LUA_PRELOAD_TABLE);
     luaL_setfuncs(L, native_modules, 0);
+    lua_pop(L, 1);
+}
 
+static int start(lua_State *L) {
+    char **argv = lua_touserdata(L, 1);
+    runtime_open_libraries(L);
     lua_getglobal(L, "require");
     lua_pushliteral(L, "projector.cli");
     lua_call(L, 1, 1);

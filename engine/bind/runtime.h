@@ -20,6 +20,9 @@ extern struct runtime runtime;
 /* Runs the command line to its end, and returns the exit status. */
 int runtime_main(int argc, char **argv);
 
+/* Gives a new state Lua's libraries and ours. Raises without memory. */
+void runtime_open_libraries(lua_State *L);
+
 /* Calls `function` on the main Lua thread, protected and within a budget, with `data` as a light
  * userdata. An error goes to `failure`, or to standard error if that is NULL. No other account
  * may be active, so this is for the loop to call. */
