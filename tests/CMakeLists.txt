@@ -58,6 +58,7 @@ foreach(file IN LISTS shims)
 endforeach()
 
 add_subdirectory(fuzz)
+add_subdirectory(shortage)
 
 file(GLOB bench_list CONFIGURE_DEPENDS bench/CMakeLists.txt)
 if(bench_list)

@@ -42,7 +42,7 @@ static int bell_wait(lua_State *L) {
     *waiter = (struct waiter){.hold.expired = on_expired, .task = task};
     list_init(&waiter->entry);
     if (!hold_start(&runtime.loop, &waiter->hold, wait_ns))
-        return luaL_error(L, "not enough memory");
+        return budget_raise_shortage(L);
     list_insert_before(waiters, &waiter->entry);
     return task_wait(L, task, NEVER_NS, (lua_KContext)waiter, after_wait);
 }

@@ -6,6 +6,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "base/reserve.h"
 #include "bind/built_in.h"
 #include "bind/modules.h"
 #include "console/modes.h"
@@ -30,6 +31,9 @@ enum {
     PIECE_BYTES_ALWAYS_ALLOWED = 64 << 20,
     COLLECTOR_PAUSE_PERCENT = 150,
     SWEEP_STEP_KB = 64,
+    /* A script that needs more than this from the reserve is stopped. */
+    LOAN_LIMIT = RESERVE_SIZE / 16,
+    LOANS_BETWEEN_COLLECTIONS = LOAN_LIMIT / 4,
 };
 
 static struct {
@@ -43,6 +47,7 @@ static lua_State *volatile running;
 static volatile sig_atomic_t slice_ticks, unheard_ticks;
 
 static size_t heap_bytes;
+static bool is_system_short; /* The last refusal was the system's, and not that of our limit. */
 static lua_KContext strikes;
 static timer_t ticker;
 static bool has_ticker;
@@ -90,36 +95,88 @@ static void on_tick(int signal_number) {
 }
 
 static bool is_hog(const struct account *account) {
-    return account->excess_bytes > limits.memory_bytes / EXCESS_DIVISOR;
+    return account->excess_bytes > limits.memory_bytes / EXCESS_DIVISOR ||
+           account->borrowed_bytes > LOAN_LIMIT;
+}
+
+/* Returns `to`. If that is NULL, the block stays. */
+static void *move(void *block, size_t old_size, void *to, size_t size) {
+    if (to && block) {
+        memcpy(to, block, old_size < size ? old_size : size);
+        reserve_free(block, old_size);
+    }
+    return to;
+}
+
+static void *ask_system(void *block, size_t old_size, size_t size) {
+    void *result = reserve_owns(block) ? move(block, old_size, realloc(NULL, size), size)
+                                       : realloc(block, size);
+    if (!result)
+        is_system_short = true;
+    return result;
+}
+
+/* The library counts on being interrupted only where it waits, and even to end a task takes memory.
+ * So small blocks come from the reserve, and the hook stops the script that needs too many.
+ *
+ * Lua answers the refusal of a new object with a full collection, and then asks again. Now and then
+ * that is wanted: it may end the shortage, and it keeps garbage from filling the reserve. */
+static void *borrow(size_t size, bool is_new_object) {
+    static size_t uncollected_bytes;
+    if (size > LOAN_LIMIT)
+        return NULL;
+    if (is_new_object && uncollected_bytes > LOANS_BETWEEN_COLLECTIONS) {
+        uncollected_bytes = 0;
+        return NULL;
+    }
+    uncollected_bytes += size;
+    struct account *account = active;
+    if (account) {
+        account->borrowed_bytes += size;
+        if (is_hog(account))
+            arm(running, 1);
+    }
+    return reserve_take(size);
+}
+
+/* Returns whether a block may grow to `size`, and the heap with it to `total`. */
+static bool charge(size_t growth, size_t size, size_t total) {
+    if (size > PIECE_BYTES_ALWAYS_ALLOWED && size > limits.memory_bytes / PIECE_DIVISOR)
+        return false;
+    if (total <= limits.memory_bytes)
+        return true;
+    if (total / HARD_LIMIT_FACTOR > limits.memory_bytes)
+        return false;
+    struct account *account = active;
+    if (account) {
+        account->excess_bytes += growth;
+        if (is_hog(account))
+            arm(running, 1);
+    }
+    return true;
 }
 
 static void *allocate(void *unused, void *block, size_t old_size, size_t size) {
     (void)unused;
+    bool is_new_object = !block && old_size != 0; /* Lua then passes the object's type. */
     if (!block)
         old_size = 0;
     if (size == 0) {
         heap_bytes -= old_size;
-        free(block);
+        reserve_free(block, old_size);
         return NULL;
     }
-    if (size > old_size && size > PIECE_BYTES_ALWAYS_ALLOWED &&
-        size > limits.memory_bytes / PIECE_DIVISOR)
-        return NULL;
     size_t total = heap_bytes - old_size + size;
-    if (size > old_size && total > limits.memory_bytes) {
-        if (total / HARD_LIMIT_FACTOR > limits.memory_bytes)
-            return NULL;
-        struct account *account = active;
-        if (account) {
-            account->excess_bytes += size - old_size;
-            if (is_hog(account))
-                arm(running, 1);
-        }
-    }
-    block = realloc(block, size);
-    if (block)
+    void *result = NULL;
+    if (size <= old_size || charge(size - old_size, size, total))
+        result = ask_system(block, old_size, size);
+    else
+        is_system_short = false;
+    if (!result)
+        result = move(block, old_size, borrow(size, is_new_object), size);
+    if (result)
         heap_bytes = total;
-    return block;
+    return result;
 }
 
 /* A full collection of a heap this large would hold the loop for a second. */
@@ -143,7 +200,7 @@ static void raise_stored(lua_State *L, struct account *account) {
 
 static void strike_for_limit(lua_State *L, struct account *account, bool for_memory) {
     account->ticks = 0;
-    account->excess_bytes = 0;
+    account->excess_bytes = account->borrowed_bytes = 0;
     slice_ticks = 0;
     if (for_memory) {
         sweeps_left = 2; /* The cycle under way may have marked the garbage already. */
@@ -284,6 +341,12 @@ void budget_pass_on(lua_State *L, lua_KContext before, int status) {
         strike_for_limit(L, active, true);
 }
 
+int budget_raise_shortage(lua_State *L) {
+    is_system_short = true;
+    lua_pushliteral(L, "not enough memory"); /* Lua knows its own message, and raises LUA_ERRMEM. */
+    return lua_error(L);
+}
+
 static int set_limits(lua_State *L) {
     int64_t ticks = (check_duration_ns(L, 1) + TICK_NS - 1) / TICK_NS;
     lua_Integer bytes = luaL_checkinteger(L, 2);
@@ -295,4 +358,10 @@ static int set_limits(lua_State *L) {
     return 0;
 }
 
-const luaL_Reg budget_functions[] = {{"set_limits", set_limits}, {NULL, NULL}};
+static int lacks_memory(lua_State *L) {
+    lua_pushboolean(L, is_system_short && heap_bytes <= limits.memory_bytes);
+    return 1;
+}
+
+const luaL_Reg budget_functions[] = {
+    {"lacks_memory", lacks_memory}, {"set_limits", set_limits}, {NULL, NULL}};

@@ -16,6 +16,7 @@ struct account {
     bool was_spared;        /* A callback that has overrun once. */
     unsigned ticks;         /* Since it last waited. */
     size_t excess_bytes;    /* Allocated while the heap was over its limit. */
+    size_t borrowed_bytes;  /* Taken from the reserve, because there was no other memory. */
     unsigned barriers;      /* Calls under way that a wait cannot pass through. */
     bool is_suspending;     /* The yield under way is a wait, not the script's own. */
     bool has_error;         /* One is stored for it. */
@@ -46,3 +47,5 @@ lua_KContext budget_strikes(void);
 bool budget_struck_since(lua_KContext strikes);
 /* For whoever has caught an error: raises again if that was a strike, or a lack of memory. */
 void budget_pass_on(lua_State *L, lua_KContext strikes, int status);
+/* For a binding whose own allocation has failed. The task ends as if that had been Lua's. */
+int budget_raise_shortage(lua_State *L);

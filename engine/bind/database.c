@@ -1,6 +1,7 @@
 /* The module "projector.core.database": transactions on a worker thread. */
 #include <stdlib.h>
 
+#include "bind/budget.h"
 #include "bind/modules.h"
 #include "store/transaction.h"
 
@@ -118,7 +119,7 @@ static void read_transaction(lua_State *L, struct transaction *transaction) {
     transaction->verifies = field_flag(L, 1, "verifies");
     transaction->directory = strdup(field_text(L, 1, "directory"));
     if (!transaction->directory)
-        luaL_error(L, "not enough memory");
+        budget_raise_shortage(L);
     lua_getfield(L, 1, "migrations");
     for (lua_Integer i = 1; lua_geti(L, -1, i) != LUA_TNIL; i++)
         append_value(L, &transaction->migrations, true);
@@ -145,7 +146,7 @@ static int transact(lua_State *L) {
     struct work **owner = push_object(L, sizeof *owner, 1, "projector.core.transaction", methods);
     struct work *work = *owner = calloc(1, sizeof *work);
     if (!work)
-        return luaL_error(L, "not enough memory");
+        return budget_raise_shortage(L);
     work->owner = owner;
     read_transaction(L, &work->transaction);
     lua_pushvalue(L, 2);

@@ -1,5 +1,6 @@
 #include "bind/protocol.h"
 
+#include "bind/budget.h"
 #include "bind/scripted.h"
 #include "protocol/mitsubishi.h"
 #include "protocol/sdcp.h"
@@ -67,7 +68,7 @@ static int new_command(lua_State *L) {
         return push_why_not(L, &protocol->failure);
     struct command **command = push_object(L, sizeof *command, 0, COMMAND_CLASS, methods);
     *command = command_new(&model);
-    return *command ? 1 : luaL_error(L, "not enough memory");
+    return *command ? 1 : budget_raise_shortage(L);
 }
 
 int protocol_new(lua_State *L) {

@@ -196,7 +196,7 @@ static int new_queue(lua_State *L) {
     struct protocol *protocol = check_protocol(L, 3);
     self->queue = queue_new(link_from_table(L, 4), protocol, &settings);
     if (!self->queue)
-        return luaL_error(L, "not enough memory");
+        return budget_raise_shortage(L);
     lua_settop(L, 2);
     pin(L, 2);
     return 1;

@@ -5,6 +5,7 @@
 #include <grp.h>
 #include <unistd.h>
 
+#include "bind/budget.h"
 #include "bind/modules.h"
 #include "link/listener.h"
 #include "link/memory.h"
@@ -61,7 +62,7 @@ struct link *link_from_table(lua_State *L, int index) {
         lua_pop(L, 1);
     }
     if (!link)
-        luaL_error(L, "not enough memory");
+        budget_raise_shortage(L);
     return link;
 }
 

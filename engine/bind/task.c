@@ -1,6 +1,7 @@
 #include "bind/task.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "bind/modules.h"
 
@@ -29,7 +30,13 @@ static void resume(struct task *task) {
             timer_start(&runtime.loop, &task->timer, loop_now_ns(&runtime.loop));
         return;
     }
-    if (status != LUA_OK) {
+    if (status == LUA_ERRMEM) {
+        /* Even the reserve is spent. Whoever waits for this task would do so for ever. */
+        (void)fprintf(stderr, "projector: no memory is left to end %s; exiting\n",
+                      task->account.name);
+        runtime.exit_status = EXIT_FAILURE;
+        loop_stop(&runtime.loop);
+    } else if (status != LUA_OK) {
         bool is_text = lua_type(task->thread, -1) == LUA_TSTRING;
         (void)fprintf(stderr, "projector: %s broke down: %s\n", task->account.name,
                       is_text ? lua_tostring(task->thread, -1) : "an error escaped");

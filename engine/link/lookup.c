@@ -5,7 +5,9 @@
 
 static void report_unknown_host(struct lookup *lookup, int status) {
     struct failure failure;
-    failure_set(&failure, CAUSE_UNKNOWN_HOST, "%s", uv_strerror(status));
+    bool lacks_memory = status == UV_ENOMEM || status == UV_EAI_MEMORY;
+    failure_set(&failure, lacks_memory ? CAUSE_SYSTEM : CAUSE_UNKNOWN_HOST, "%s",
+                uv_strerror(status));
     link_report_closed(lookup->link, &failure);
 }
 

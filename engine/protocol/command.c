@@ -2,15 +2,22 @@
 
 #include <stdlib.h>
 
+#include "base/reserve.h"
+
 static uint8_t *move_in(struct bytes *bytes, uint8_t *storage) {
     uint8_t *end = bytes_copy(storage, *bytes);
     bytes->at = storage;
     return end;
 }
 
+static size_t size_of(const struct command *command) {
+    return sizeof *command + command->wire.size + command->hint.size + command->label.size;
+}
+
 struct command *command_new(const struct command *model) {
-    size_t extra = model->wire.size + model->hint.size + model->label.size;
-    struct command *command = malloc(sizeof *command + extra);
+    struct command *command = malloc(size_of(model));
+    if (!command) /* A scene that has run out of memory must still be able to clean up. */
+        command = reserve_take(size_of(model));
     if (!command)
         return NULL;
     *command = *model;
@@ -29,7 +36,7 @@ struct command *command_retain(struct command *command) {
 
 void command_release(struct command *command) {
     if (command && --command->references == 0)
-        free(command);
+        reserve_free(command, size_of(command));
 }
 
 bool command_is_same_read(const struct command *a, const struct command *b) {

@@ -75,6 +75,9 @@ function core.catch_all(fn, handler, ...) end
 ---@param make_error fun(kind: "memory"|"compute"|"callback"): any
 function core.set_limits(compute_seconds, memory_bytes, make_error) end
 
+---@return boolean whether memory was last refused by the system, and not for the limit
+function core.lacks_memory() end
+
 -- Links
 
 ---@alias projector.core.Link

@@ -27,6 +27,7 @@ M.check = check.record({
 
 ---@return string what a task has done that is stopped for its memory
 function M.describe_memory()
+  if core.lacks_memory() then return "the system has no memory left" end
   return ("used more than %d MB of memory, or too much of it in one piece"):format(M.memory_mb)
 end
 
