@@ -92,7 +92,7 @@ function Reader:string()
   local quote, parts = self:take("[\"']"), {}
   while quote do
     local plain, stop, after = self.source:match("^([^\\\n" .. quote .. "]*)(.?)()", self.at)
-    if stop ~= quote and stop ~= "\\" then self:fail("a closing quote") end
+    if stop ~= quote and (stop ~= "\\" or after > #self.source) then self:fail("a closing quote") end
     parts[#parts + 1], self.at = plain, after
     if stop == quote then return table.concat(parts) end
     local char = self.source:sub(after, after)

@@ -19,8 +19,8 @@ mapfile -t known < <(basename --suffix .lua "$here"/targets/*.lua)
 # the end of a second pass over all that the first has kept.
 fuzz() (
     export FUZZ_TARGET=$1 UBSAN_OPTIONS=print_stacktrace=1
-    fuzzer=("$build/tests/fuzz/fuzzer" -max_len=4096 -timeout=120 -detect_leaks=0 -print_funcs=0
-        -artifact_prefix="$build/findings/$1-" "$build/corpus/$1" "$here/corpus/$1")
+    fuzzer=("$build/tests/fuzz/fuzzer" -max_len=4096 -timeout=120 -report_slow_units=120 -detect_leaks=0
+        -print_funcs=0 -artifact_prefix="$build/findings/$1-" "$build/corpus/$1" "$here/corpus/$1")
     (ulimit -S -t "$seconds" && exec "${fuzzer[@]}" -print_final_stats=1 -dict="$here/dictionaries/$1.dict") &&
         "${fuzzer[@]}" -runs=0
 )
