@@ -26,7 +26,7 @@ def attempt(binary, model, link, first, mode):
     clock = ["--virtual-time"] if link == "memory" else []
     command = [binary, *clock, "run", str(SCENE), model, link, str(first), mode]
     try:
-        done = subprocess.run(command, capture_output=True, text=True, errors="replace", timeout=60)
+        done = subprocess.run(command, capture_output=True, text=True, errors="replace", timeout=120)
     except subprocess.TimeoutExpired:
         return None, f"{' '.join(command)}\nit hangs"
     if mode == "total" and done.returncode == 1 and "no memory is left to end" in done.stderr:

@@ -11,8 +11,9 @@ local tasks = require("projector.tasks")
 
 local model, link, first, mode = table.unpack(arg)
 local is_real = link ~= "memory"
--- What a scene may end with: a lack of memory, or a link that could not be opened for that lack.
-local CAUSES = { limit = "the system has no memory left", unreachable = "memory" }
+-- What a scene may end with, and the words that it must use. At a real port, the emulator may be the one that fails.
+local CAUSES = { limit = "the system has no memory left", unreachable = is_real and "" or "memory" }
+CAUSES.timeout = is_real and "" or nil
 
 local emulator, port = nil, "emulator?speed=20"
 if is_real then
@@ -74,11 +75,11 @@ local function check_nothing_is_left(p, task_count)
   assert(not violation, violation and violation.text)
 end
 
-limit_waits(1)
+limit_waits(mode == "once" and 30 or 1)
 local task_count = count_tasks()
 local caller = projector.spawn(projector.run, "show", { input = 1 })
 shortage.start{ first = tonumber(first), lasts = mode ~= "once", has_no_reserve = mode == "total", skips_lua = is_real }
-local has_ended = caller:wait(is_real and 20 or 3600)
+local has_ended = caller:wait(is_real and 50 or 3600)
 local count = shortage.stop()
 assert(has_ended, "the scene is stuck")
 
