@@ -8,6 +8,8 @@
 #define BUSY_RETRY_NS (50 * MILLISECOND_NS)
 /* A projector that admits one client turns us away until it has seen our last connection go. */
 #define MAKE_WAY_NS (50 * MILLISECOND_NS)
+/* A projector that hangs up after each answer has done so by then. */
+#define HANG_UP_NS (40 * MILLISECOND_NS)
 
 /* A gateway may keep a dead connection open, so after so many silences we make a new one. */
 enum { GATEWAY_SILENCES_LIMIT = 2 };
@@ -163,8 +165,19 @@ int64_t connection_rest(struct queue *queue) {
     return NEVER_NS;
 }
 
+/* A key that crosses a hang-up is lost, and nobody can tell that it was. */
+int64_t connection_earliest_ns(const struct queue *queue, const struct command *command) {
+    const struct connection *connection = &queue->connection;
+    bool can_be_lost = !command->repeatable || command->operation == OPERATION_KEY;
+    if (!can_be_lost || connection->answers != 1 || !queue_is_session(queue))
+        return 0;
+    return connection->first_answer_ns + HANG_UP_NS;
+}
+
 void connection_note_answer(struct queue *queue) {
     struct connection *connection = &queue->connection;
+    if (connection->answers == 0)
+        connection->first_answer_ns = queue_now_ns(queue);
     connection->answers += connection->answers < 2;
     connection->silences = 0;
     connection->back_off_ns = connection->retry_ns = 0;

@@ -36,7 +36,7 @@ struct connection {
     bool ever_opened;
     unsigned closes_left; /* After so many more answers we close first, as the projector did. */
     unsigned answers, silences;
-    int64_t used_ns, greeting_due_ns;
+    int64_t used_ns, greeting_due_ns, first_answer_ns;
     int64_t failed_ns, back_off_ns, retry_ns;
     struct command *prefix; /* From the greeting, for the first command. */
 };
@@ -112,6 +112,8 @@ int64_t connection_pursue(struct queue *queue);
 int64_t connection_rest(struct queue *queue);
 /* Returns how much of `input` it has consumed. */
 size_t connection_greet(struct queue *queue, bool starting, struct bytes input);
+/* When the connection can be trusted with this command. */
+int64_t connection_earliest_ns(const struct queue *queue, const struct command *command);
 void connection_note_answer(struct queue *queue);
 void connection_note_silence(struct queue *queue);
 void connection_close(struct queue *queue, const char *reason);

@@ -29,6 +29,8 @@ static int64_t step(struct queue *queue, int64_t now_ns) {
     if (!is_release && queue->cut_off.command && now_ns < queue->cut_off.due_ns)
         return queue->cut_off.due_ns;
     int64_t earliest_ns = exchange_earliest_ns(queue);
+    if (!is_release)
+        earliest_ns = later_ns(earliest_ns, connection_earliest_ns(queue, request->command));
     if (now_ns < earliest_ns)
         return earliest_ns;
     if (is_release) {

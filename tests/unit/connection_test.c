@@ -71,6 +71,16 @@ static void no_key_is_lost_to_a_projector_that_closes_after_each_answer(void **s
     assert_true(first->has_data && second->has_data);
 }
 
+static void no_key_crosses_a_hang_up_that_trails_its_answer(void **state) {
+    (void)state;
+    respond_always((struct reaction){.hangs_up = true, .hang_up_delay_ns = MS(5)});
+    ask_get(X)->request.command->gap_ns = 0;
+    struct call *key = ask_key(KEY);
+    assert_ends(key, CAUSE_NONE);
+    assert_true(key->has_data);
+    assert_int_equal(rig.open_count, 2);
+}
+
 static void one_dropped_connection_does_not_cost_a_connection_per_request_for_good(void **state) {
     (void)state;
     rig.script[0].hangs_up = true;
@@ -137,6 +147,7 @@ int main(void) {
         rig_test(a_mute_session_is_abandoned_and_no_key_repeated, session),
         rig_test(a_mute_gateway_is_reconnected_and_still_fenced, gateway),
         rig_test(no_key_is_lost_to_a_projector_that_closes_after_each_answer, session),
+        rig_test(no_key_crosses_a_hang_up_that_trails_its_answer, session),
         rig_test(one_dropped_connection_does_not_cost_a_connection_per_request_for_good, session),
         rig_test(a_wrong_community_fails_all_requests_at_once, session),
         rig_test(a_greeting_comes_first_and_prefixes_one_command, session),

@@ -113,7 +113,7 @@ static void on_received(void *owner, struct bytes bytes) {
     if (!reaction.silent)
         answer(heard, &reaction, due_ns);
     if (reaction.hangs_up)
-        plan(due_ns, bytes_of(NULL, 0), NULL);
+        plan(due_ns + reaction.hang_up_delay_ns, bytes_of(NULL, 0), NULL);
 }
 
 static void on_opened(void *owner) {

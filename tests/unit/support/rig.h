@@ -28,6 +28,7 @@ struct reaction {
     size_t split_at;
     int64_t split_ns; /* The pause between the two parts. */
     bool hangs_up;    /* After the answer, or in its place if silent. */
+    int64_t hang_up_delay_ns;
 };
 
 struct heard {
