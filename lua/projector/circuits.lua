@@ -2,14 +2,17 @@
 
 local core = require("projector.core")
 local errors = require("projector.errors")
+local limits = require("projector.limits")
 local names = require("projector.names")
 local output = require("projector.output")
+local site_file = require("projector.site_file")
 local tasks = require("projector.tasks")
 local waiting = require("projector.waiting")
 
 local M = {}
 
 local DEFAULT_GAP_SECONDS = 5
+local CLAIM_EVERY_SECONDS = 0.05
 
 ---@type table<string, { lock: projector.Lock, free_at: number }> by folded name, so that they outlast a reload
 local circuits = {}
@@ -24,13 +27,37 @@ function M.check(device)
   end
 end
 
+---Takes turns with the site's other processes. Trouble with the disk must not keep a projector off.
+---@param device projector.Device
+---@param name string the circuit's, folded
+---@return { close: fun(self) }? claim
+local function claim(device, name)
+  local directory = not core.is_virtual() and site_file.find_state()
+  if not directory then return nil end
+  site_file.make_directory(directory)
+  local path = ("%s/circuit-%s.lock"):format(directory, names.digest(name):sub(-10))
+  local deadline = core.now() + limits.power
+  while true do
+    local lock, _, is_held = core.lock_file(path)
+    if not is_held then return lock end
+    if core.now() >= deadline then
+      errors.raise("busy", ("another process has held the circuit %s for %g s; stop it, or wait for it")
+        :format(device.options.circuit, limits.power), { device = device.name, item = "power" })
+    end
+    waiting.sleep(CLAIM_EVERY_SECONDS)
+  end
+end
+
 local Strike = {}
 
 -- Also after a cancel, since the command may have left.
 function Strike:__close()
   self.circuit.free_at = core.now() + self.gap
   -- The process stays for the gap, so that it also holds between two commands of a shell script.
-  tasks.start(waiting.sleep, { name = "a circuit's gap" }, self.gap)
+  tasks.start(waiting.sleep, {
+    name = "a circuit's gap",
+    on_end = function() if self.claim then self.claim:close() end end,
+  }, self.gap)
 end
 
 ---Calls `strike` when the device's circuit is free.
@@ -46,7 +73,7 @@ function M.take_turn(device, strike)
   output.progress(("%s: waiting for the circuit %s"):format(device.name, device.options.circuit))
   return circuit.lock:hold(function()
     if core.now() < circuit.free_at then waiting.sleep(circuit.free_at - core.now()) end
-    local _ <close> = setmetatable({ circuit = circuit, gap = gap }, Strike)
+    local _ <close> = setmetatable({ circuit = circuit, gap = gap, claim = claim(device, name) }, Strike)
     return strike(core.now() - asked_at)
   end)
 end

@@ -76,6 +76,16 @@ class Projectors(serving.TestCase):
         self.assertEqual(len(strikes), 4, str(daemon))
         self.assertGreater(min(later - earlier for earlier, later in zip(strikes, strikes[1:])), 0.499)
 
+    def test_a_circuit_holds_between_commands_with_no_daemon(self):
+        self.site("\n".join(
+            f'projector.open{{ name = "p{n}", model = "hw50es", port = "emulator", circuit = "hall" }}'
+            for n in range(3)) + """
+            projector.site{ circuits = { hall = { gap = 0.5 } } }
+            """)
+        clients = [self.start("eval", f'projector.ir("p{n}", "power_on") return projector.now()') for n in range(3)]
+        strikes = sorted(float(client.wait().stdout) for client in clients)
+        self.assertGreater(min(later - earlier for earlier, later in zip(strikes, strikes[1:])), 0.25)
+
     def test_a_projector_that_hangs_goes_offline_and_comes_back(self):
         emulator = self.emulator("hw50es", "--power", "on")
         self.site("", p=emulator.port + "?reply_timeout=0.3")
