@@ -46,6 +46,17 @@ class Check(support.TestCase):
         faults = self.json("check", status=2)["results"]["faults"]
         self.assertEqual([fault["code"] for fault in faults], ["unknown_item", "bad_value", "script"])
 
+    def test_finds_the_wrong_writes_behind_a_scenes_first(self):
+        self.site(ROOM + """projector.scene("many", function()
+              p:set("input", "hdmi9")
+              pcall(p.set, p, "volume", 1)
+              p:apply{ contrast = 900 }
+              p:ir("mneu")
+              assert(p:get("input") == "hdmi2")
+            end)""")
+        faults = self.json("check", status=2)["results"]["faults"]
+        self.assertEqual([fault["where"].rpartition(":")[2] for fault in faults], ["6", "8", "9"])
+
     def test_every_scene_meets_projectors_that_are_on(self):
         self.site(ROOM + 'projector.scene("dim", function() p:set("contrast", 10) end)')
         self.assertIn("is fine: 1 projector, 3 scenes", self.output("check"))

@@ -1,5 +1,6 @@
 -- `check`: runs every scene once, with every projector on, and collects what goes wrong.
 
+local Device = require("projector.device")
 local asks = require("projector.ask")
 local core = require("projector.core")
 local errors = require("projector.errors")
@@ -12,6 +13,9 @@ local timetable = require("projector.schedule.timetable")
 local M = {}
 
 local SCENE_SECONDS = 6 * 3600
+local REPEATS_AT_MOST = 20
+local WRITES = { "set", "apply", "ir", "action" }
+local IS_MISTAKE = { unknown_item = true, bad_value = true, read_only = true }
 
 ---@type projector.Output
 local MUTE = { out = function() end, err = function() end }
@@ -87,6 +91,46 @@ local function try(scene, trial)
   return flatten(failure, {})
 end
 
+---Until it is closed, a write whose wrong name or value has been reported does nothing, so its scene goes on.
+---@param reported table<string, true>
+---@return table
+local function step_over(reported)
+  local real = {}
+  for _, call in ipairs(WRITES) do
+    real[call] = Device[call]
+    Device[call] = function(...)
+      local ok, failure = pcall(real[call], ...)
+      if not ok and not (errors.is(failure) and IS_MISTAKE[failure.code] and reported[tostring(failure)]) then
+        error(failure, 0)
+      end
+    end
+  end
+  return setmetatable({}, { __close = function()
+    for call, fn in pairs(real) do Device[call] = fn end
+  end })
+end
+
+---The wrong names and values that lie behind a scene's first. Any other failure may be the work of the write left out.
+---@param site projector.Site
+---@param scene projector.Scene
+---@param trial { args: table, is_scheduled?: boolean }
+---@param faults projector.Error[] is added to
+local function look_further(site, scene, trial, faults)
+  local reported, has_news = {}, false
+  for _, fault in ipairs(faults) do reported[tostring(fault)], has_news = true, has_news or IS_MISTAKE[fault.code] end
+  local _ <close> = step_over(reported)
+  for _ = 1, REPEATS_AT_MOST do
+    if not has_news then return end
+    has_news = false
+    switch_all_on(site)
+    for _, fault in ipairs((try(scene, trial))) do
+      if IS_MISTAKE[fault.code] and not reported[tostring(fault)] then
+        faults[#faults + 1], reported[tostring(fault)], has_news = fault, true, true
+      end
+    end
+  end
+end
+
 ---@param site projector.Site
 ---@return projector.Error[] faults each with its `scene`
 ---@return string[] warnings
@@ -96,6 +140,7 @@ function M.run(site)
     for _, trial in ipairs(trials_of(site, scene)) do
       switch_all_on(site)
       local found, warning = try(scene, trial)
+      look_further(site, scene, trial, found)
       warnings[#warnings + 1] = warning
       for _, fault in ipairs(found) do
         fault.scene = fault.scene or scene.name
