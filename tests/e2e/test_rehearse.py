@@ -93,6 +93,11 @@ class Rehearse(support.TestCase):
         self.assertEqual((report["runs"], report["failed"], report["warnings"]), (21, 0, []))
         self.assertIn({"time": "2027-01-04T09:00:30+01:00", "kind": "power", "text": "p is on"}, report["timeline"])
 
+    def test_a_warm_up_that_the_engine_times_ends_when_it_would_in_earnest(self):
+        self.site(HOURS.replace("hw50es", "hc3800"))
+        last = self.rehearse("--for", "10h")["timeline"][-1]
+        self.assertRegex(last["text"], r"^on: done in 1\d s")
+
     def test_an_outage_is_made_good(self):
         self.site(HOURS)
         report = self.rehearse("--for", "2d", "--outage", "2027-01-04 11:00..13:00",

@@ -52,8 +52,11 @@ end
 
 ---@param device projector.Device
 local function pause(device)
-  local press = device.line.power.press
-  device.line:pause(LOOK_EVERY_SECONDS, press and press.until_time - core.now() or REHEARSED_LOOK_SECONDS)
+  local power, warm_up = device.line.power, device.definition.power.warm_up
+  -- These two end by our own clock, so no change of a rehearsal's emulator tells of it.
+  local due = power.press and power.press.until_time
+    or warm_up and power.lit_at and device.line.known.power == "warming" and power.lit_at + warm_up
+  device.line:pause(LOOK_EVERY_SECONDS, due and due - core.now() or REHEARSED_LOOK_SECONDS)
 end
 
 ---@param wish projector.Wish
