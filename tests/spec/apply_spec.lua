@@ -66,10 +66,20 @@ rig.test("values fail on a projector that is off or cooling, even if power off i
   for _, state in ipairs({ "off", "cooling" }) do
     local p = rig.open("hw50es", "power=" .. state)
     spec.contains(spec.fails("not_applicable", p.apply, p, { picture_mute = false }), "is " .. state)
-    spec.fails("not_applicable", p.apply, p, { picture_mute = false, power = "off" })
+    spec.fails("not_applicable", p.apply, p, { contrast = 1, picture_mute = false, power = "off" })
     p:apply({ power = "off" })
     spec.equal({ p.emulator:power(), p.emulator.presses }, { "off", {} })
   end
+end)
+
+rig.test("unmuting and switching off can be repeated", function()
+  local p = rig.open("hw50es")
+  p:set("picture_mute", true)
+  p:apply({ picture_mute = false, power = "off" }, { wait = false })
+  p:wait("power", "cooling")
+  for _ = 1, 2 do p:apply({ picture_mute = false, power = "off" }) end
+  spec.equal(rig.told(p, "set", "item"), { "picture_mute", "picture_mute" })
+  spec.equal({ p.emulator:power(), p.emulator.presses }, { "off", { power_off = 1 } })
 end)
 
 rig.test_wires("movie night from standby", function(open)

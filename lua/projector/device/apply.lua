@@ -102,13 +102,26 @@ local function switch(device, wanted, options)
   power.set(device, wanted, options)
 end
 
+---Whether it only unmutes and switches off a projector that is dark already. A closing scene must be safe to repeat.
+---@param device projector.Device
+---@param plan projector.Plan
+---@param options projector.WriteOptions
+---@return boolean
+local function is_closed_already(device, plan, options)
+  if plan.power ~= "off" or #plan ~= 1 or plan[1].item.name ~= "picture_mute" or plan[1].value then return false end
+  local now = read.get(device, lookup.POWER, options.timeout)
+  return now == "off" or now == "cooling"
+end
+
 ---@param device projector.Device
 ---@param plan projector.Plan
 ---@param options projector.WriteOptions
 function M.run(device, plan, options)
   if sites.spares(device) then return end
   if plan.power == "on" then switch(device, "on", options) end
-  if plan[1] then device.line.lock:hold(write_all, device, plan, options) end
+  if plan[1] and not is_closed_already(device, plan, options) then
+    device.line.lock:hold(write_all, device, plan, options)
+  end
   if plan.power == "off" then switch(device, "off", options) end
 end
 
