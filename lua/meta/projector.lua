@@ -253,7 +253,7 @@ function Group:has(item, value) end
 ---@return table<string, table<string, any>>
 function Group:snapshot() end
 
----Applies one snapshot to each projector.
+---Applies one snapshot to each projector, or to each its own from the result of `snapshot`.
 ---@param snapshot table<string, any>|string
 ---@param options? projector.SetOptions
 function Group:restore(snapshot, options) end

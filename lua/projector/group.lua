@@ -59,12 +59,20 @@ function M.each(devices, fn)
   return tasks.each(order, function(name) return fn(by_name[name]) end)
 end
 
+---@param device projector.Device
+---@param given any one snapshot for all, or the result of a group's `snapshot`
+---@return any
+local function own_snapshot(device, given)
+  return type(given) == "table" and type(given[device.name]) == "table" and given[device.name] or given
+end
+
 for _, call in ipairs(CALLS) do
   Group[call] = function(self, ...)
     if getmetatable(self) ~= Group then errors.raise("bad_value", ("write group:%s(…), with a colon"):format(call)) end
     sites.refuse_while_loading("talk to a projector")
     local arguments = table.pack(...)
     local results, failure = M.each(devices_of(self), function(device)
+      if call == "restore" then return device:restore(own_snapshot(device, arguments[1]), arguments[2]) end
       return device[call](device, table.unpack(arguments, 1, arguments.n))
     end)
     if failure then errors.raise_copy(failure) end
