@@ -92,13 +92,28 @@ function M.is(value, code)
   return getmetatable(value) == Error and (code == nil or value.code == code)
 end
 
+---@param failure projector.Error
+---@return projector.Error
+local function copy(failure)
+  local fields = {}
+  for key, value in pairs(failure) do fields[key] = value end
+  return M.new(failure.code, failure.message, fields)
+end
+
 ---Raises an error that several callers may share. One that has no line yet gets the caller's.
 ---@param failure any
 function M.raise_copy(failure)
-  if not M.is(failure) then error(failure, 0) end
-  local fields = {}
-  for key, value in pairs(failure) do fields[key] = value end
-  M.raise(failure.code, failure.message, fields)
+  error(M.is(failure) and copy(failure) or failure, 0)
+end
+
+---The failure of a request that was made on an item's behalf, as that item's.
+---@param failure projector.Error
+---@param item string
+---@return projector.Error
+function M.about(failure, item)
+  local own = copy(failure)
+  own.item = item
+  return own
 end
 
 ---Gives whatever a script threw the engine's shape.

@@ -1,5 +1,6 @@
 -- Brings a projector to the power that is wished for. One task per projector does it, and callers share that task.
 
+local advice = require("projector.device.advice")
 local circuits = require("projector.circuits")
 local core = require("projector.core")
 local errors = require("projector.errors")
@@ -253,6 +254,7 @@ function M.not_on(device, item, now)
 end
 
 ---Returns when the projector can take a write: waits for one that is coming up, and raises for one that is not.
+---One that refuses to tell its power is left to answer for the write itself.
 ---@param device projector.Device
 ---@param item { name: string }
 ---@param seconds? number
@@ -265,7 +267,8 @@ function M.require_on(device, item, seconds, doubts)
   if wish and wish.state == "on" then return await(wish, seconds or device.options.timeout) end
   while true do
     local reading, failure = power_state.look(device, requests.call(device, seconds))
-    if not reading then error(failure, 0) end
+    if not reading and advice.IS_REFUSAL[failure.cause] and failure.cause ~= "line_error" then return end
+    if not reading then error(errors.about(failure, item.name), 0) end
     local pending = power_state.pending(device)
     local now = pending == "on" and "warming" or pending == "off" and "cooling" or reading.state
     if now == "on" then return end

@@ -206,7 +206,7 @@ function M.look(device, call, is_exact)
     if (not call.once or power.misses > 1) and not advice.IS_REFUSAL[failure.cause] then
       state.note_absence(device, failure)
     end
-    return nil, failure
+    return nil, errors.about(failure, "power")
   end
   if not reading.silence then
     if power.occupied and power.occupied.is_unwatched then power.occupied = nil end

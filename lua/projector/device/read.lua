@@ -19,6 +19,7 @@ local WAIT_EVERY_SECONDS_AT_MOST = 2
 -- How often a read is repeated that a projector which is on puts off.
 local LATER_TRIES, LATER_PAUSE_SECONDS = 8, 0.5
 local PASSES = { not_applicable = true, timeout = true, unreachable = true, busy = true }
+local IS_UNTOLD = { rejected = true, ignored = true }
 
 ---One item, with no regard to the power.
 ---@param device projector.Device
@@ -67,7 +68,9 @@ function M.try(device, item, call)
   if not failure or not is_careful and failure.code ~= "not_applicable" then return value, failure end
   if failure.cause == "denied" or failure.cause == "protocol" then return nil, failure end
   local reading, power_failure = power_state.look(device, call)
-  if not reading then return nil, failure.code == "not_applicable" and failure or power_failure end
+  if not reading then
+    return nil, failure.code == "not_applicable" and failure or errors.about(power_failure, item.name)
+  end
   if reading.state ~= "on" and (reading.silence or not item.standby or failure.code == "not_applicable") then
     return nil, power.not_on(device, item, reading.state)
   end
@@ -110,7 +113,7 @@ function M.status(device)
     local item = M.telling(device, name, reading)
     if item then
       status[name], failure = M.try(device, item, requests.call(device))
-      if failure and failure.code ~= "not_applicable" and failure.cause ~= "rejected" then error(failure, 0) end
+      if failure and failure.code ~= "not_applicable" and not IS_UNTOLD[failure.cause] then error(failure, 0) end
     end
   end
   return status

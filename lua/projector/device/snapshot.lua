@@ -2,6 +2,7 @@
 
 local errors = require("projector.errors")
 local lookup = require("projector.device.lookup")
+local output = require("projector.output")
 local power = require("projector.device.power")
 local read = require("projector.device.read")
 local requests = require("projector.device.requests")
@@ -19,7 +20,7 @@ local function belongs(item)
 end
 
 ---@param device projector.Device
----@return table<string, any> without the items that do not apply to the present signal
+---@return table<string, any> without the items that do not apply to the present signal, or that it lacks
 function M.take(device)
   local _ <close> = steps.begin(device.name .. ": snapshot")
   return device.line.lock:hold(function()
@@ -28,8 +29,12 @@ function M.take(device)
     for _, item in ipairs(device.definition.items) do
       if belongs(item) and lookup.is_reachable(device, item) then
         local value, failure = read.fetch(device, item, requests.call(device))
-        local is_lacking = failure and failure.cause == "rejected" and device.definition.family
+        local is_lacking = failure and failure.cause == "rejected"
         if failure and failure.code ~= "not_applicable" and not is_lacking then error(failure, 0) end
+        -- A family's table has items that each of its members lacks.
+        if is_lacking and not device.definition.family then
+          output.log(("%s: left out of the snapshot: %s"):format(device.name, failure.message))
+        end
         -- Had it gone off meanwhile, all the rest would be missing without a word.
         if failure then power.require_on(device, SUBJECT, nil, true) end
         snapshot[item.name] = value
