@@ -22,12 +22,15 @@ local WISHES = {
   { "picture_mute", "off" },
 }
 
-local picture = {}
-for _, wish in ipairs(WISHES) do
-  local item = wish[1]
-  for choice = #wish, 2, -1 do
-    if cinema:has(item, wish[choice]) then picture[item] = wish[choice] end
+local function choose_picture()
+  local picture = {}
+  for _, wish in ipairs(WISHES) do
+    local item = wish[1]
+    for choice = #wish, 2, -1 do
+      if cinema:has(item, wish[choice]) then picture[item] = wish[choice] end
+    end
   end
+  return picture
 end
 
 projector.scene("movie night", function()
@@ -35,6 +38,7 @@ projector.scene("movie night", function()
   cinema:set("power", "on")                   -- returns when the lamp is up
 
   projector.log("Setting the picture")
+  local picture = choose_picture()            -- by now, one opened with no model has told its name
   cinema:apply(picture)                       -- in a safe order, and each value is read back
 
   for _, wish in ipairs(WISHES) do

@@ -71,6 +71,11 @@ class MovieNight(support.TestCase):
         self.projector("run", MOVIE_NIGHT, emulator.device + "?reply_timeout=0.3")
         self.assertEqual(self.output("get", emulator.device, "power", "input"), "on\nhdmi1\n")
 
+    def test_with_no_model_it_sets_the_whole_picture(self):
+        emulator = self.emulator("vw1100es", "--sdcp", "0")
+        self.projector("run", MOVIE_NIGHT, emulator.port)
+        self.assertEqual(self.output("get", emulator.device, "picture_position"), "2.35:1\n")
+
     def test_without_a_projector_it_says_how_to_name_one(self):
         self.assertIn("MODEL@PORT", self.projector("run", MOVIE_NIGHT, status=2).stderr)
 
