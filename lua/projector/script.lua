@@ -7,6 +7,9 @@ local text = require("projector.text")
 
 local M = {}
 
+-- Keeps a file's last `return p:get(…)` on the stack, so that its error has a line.
+local NO_TAIL_CALLS = "local _no_tail_calls <close> = nil; "
+
 -- What word processors and web pages put in the place of Lua's own characters.
 local LOOK_ALIKES = {
   { "\u{201C}\u{201D}\u{201E}\u{AB}\u{BB}", 'a curly quote; type a straight " instead' },
@@ -53,7 +56,7 @@ end
 ---@return function
 function M.compile(source, name, globals)
   source = source:gsub("^#[^\n]*", "")
-  local chunk, problem = load(source, "@" .. name, "t", globals)
+  local chunk, problem = load(NO_TAIL_CALLS .. source, "@" .. name, "t", globals)
   if chunk then return chunk end
   local number, message = problem:match(":(%d+): (.*)$")
   if not number then errors.raise("bad_value", problem, { where = name }) end

@@ -194,6 +194,10 @@ class Mistakes(support.TestCase):
                 self.write("show.lua", f"-- The first line.\n{line}\n")
                 self.assert_fails(["run", "show.lua"], status, "projector: show.lua:2: ", fragment)
 
+    def test_an_error_in_a_scripts_last_call_keeps_its_line(self):
+        self.write("last.lua", 'local p = projector.open("hw50es@emulator")\nreturn p:get("zoom")')
+        self.assert_fails(["run", "last.lua"], 2, "last.lua:2: ")
+
     def test_an_error_in_a_scene_keeps_its_line_and_traceback(self):
         self.site("""
             local function dim() error("no dimmer", 0) end

@@ -137,7 +137,8 @@ function M.report(output, failure, data)
   local line = text.printable(secrets.redact(tostring(failure)))
   output.err("projector: " .. line .. "\n")
   if failure.traceback and (failure.code == "limit" or output.traces) then
-    output.err(secrets.redact(failure.traceback):gsub("\n\t<projector>[^\n]*", "") .. "\n")
+    local traceback = secrets.redact(failure.traceback):gsub("\n\t<projector>[^\n]*", "")
+    output.err(traceback:gsub("\n\t%[C%]: in function 'projector%.core%.[^\n]*", "") .. "\n")
   end
   if output.json then output.out(require("projector.json").encode({ error = failure, results = data }) .. "\n") end
   return Invocation.is_wrong_usage(failure) and M.WRONG_USAGE or M.FAILED
