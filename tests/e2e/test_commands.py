@@ -57,6 +57,12 @@ class Commands(support.TestCase):
         for name in [item["name"] for item in data["items"]] + data["keys"]:
             self.assertRegex(text, rf"\s{re.escape(name)}\s")
 
+    def test_a_sites_models_need_none_of_its_secrets(self):
+        self.site('projector.site{ http = { token = projector.secret("PANEL_TOKEN") } }')
+        self.write("models/own.lua", 'projector.model{ id = "own", extends = "hw50es" }')
+        self.assertIn("contrast", self.output("models", "own"))
+        self.assertEqual(self.emulator("own").counts()["frames"], 0)
+
     def test_ports(self):
         listed = [line.split()[0] for line in self.output("ports").splitlines()]
         self.assertEqual([port["path"] for port in self.json("ports", "--trace")], listed)

@@ -42,6 +42,12 @@ function Invocation:site()
   return self.context.site
 end
 
+---Loads the site for its models alone. Its secrets may be the daemon's, and are not asked for.
+function Invocation:load_models()
+  require("projector.gear.secret").uses_stand_ins = true
+  self:site()
+end
+
 ---For a command that makes no sense without a site.
 ---@return string
 function Invocation:site_path()

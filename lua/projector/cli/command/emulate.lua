@@ -78,7 +78,7 @@ end
 ---@param name string
 local function run(invocation, name)
   local models, options = require("projector.model"), invocation.options
-  if options.site or not models.match(name) then invocation:site() end
+  if options.site or not models.match(name) then invocation:load_models() end
   local model = models.find(name)
   local spoken = require("projector.protocol").find(model.protocol)
   if spoken.where then

@@ -37,7 +37,7 @@ return {
   summary = "list the models, or one model's items and keys",
   at_most = 1,
   run = function(invocation, name)
-    invocation:site()
+    invocation:load_models()
     if name then return show_one(invocation, models.find(name)) end
     local list, rows = {}, {}
     for position, model in ipairs(models.all()) do
