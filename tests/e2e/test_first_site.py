@@ -100,7 +100,7 @@ class SiteModels(support.TestCase):
         self.write("models/hw55es.lua", changed)
         self.projector("reload")
         self.assertEqual(self.output("get", "cinema", "lens_cover"), "ajar\n")
-        self.assertIn("does not go through it", self.projector("repl").stderr)
+        self.assertIn("ajar", self.output("repl", input='cinema:get("lens_cover")\n'))
 
     def test_the_commands_in_the_manual(self):
         self.assertRegex(self.output("models"), r"sony-vpl-hw55es +Sony VPL-HW55ES")
