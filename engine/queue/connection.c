@@ -165,11 +165,11 @@ int64_t connection_rest(struct queue *queue) {
     return NEVER_NS;
 }
 
-/* A key that crosses a hang-up is lost, and nobody can tell that it was. */
+/* A key that crosses a hang-up is lost without a sign. One that takes no fence to find out waits.
+ */
 int64_t connection_earliest_ns(const struct queue *queue, const struct command *command) {
     const struct connection *connection = &queue->connection;
-    bool can_be_lost = !command->repeatable || command->operation == OPERATION_KEY;
-    if (!can_be_lost || connection->answers != 1 || !queue_is_session(queue))
+    if (!command->unfenced || connection->answers != 1 || !queue_is_session(queue))
         return 0;
     return connection->first_answer_ns + HANG_UP_NS;
 }

@@ -76,6 +76,7 @@ static void no_key_crosses_a_hang_up_that_trails_its_answer(void **state) {
     respond_always((struct reaction){.hangs_up = true, .hang_up_delay_ns = MS(5)});
     ask_get(X)->request.command->gap_ns = 0;
     struct call *key = ask_key(KEY);
+    key->request.command->unfenced = true;
     assert_ends(key, CAUSE_NONE);
     assert_true(key->has_data);
     assert_int_equal(rig.open_count, 2);
