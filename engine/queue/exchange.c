@@ -252,18 +252,23 @@ void exchange_cut_off(struct queue *queue, const struct failure *failure) {
     exchange_break(queue, failure);
 }
 
+/* Spares the keys that are meant for a projector that answers nothing. */
+static void fail_single_tries_in(struct queue *queue, struct list *list) {
+    for (struct list *entry = list->next; entry != list;) {
+        struct request *request = CONTAINER_OF(entry, struct request, entry);
+        const struct command *command = request->command;
+        entry = entry->next;
+        if (request->once && command && (!command->unfenced || command->patient))
+            requests_finish(&queue->requests, request, &queue->trouble, NULL);
+    }
+}
+
 /* Silence on one request says nothing of the others; on a fence it does. */
 static void fail_single_tries(struct queue *queue, bool was_fence) {
-    struct requests *requests = &queue->requests;
+    fail_single_tries_in(queue, &queue->requests.serving);
     if (was_fence) {
-        requests_fail_all(requests, &queue->trouble, true);
-        return;
-    }
-    for (struct list *entry = requests->serving.next; entry != &requests->serving;) {
-        struct request *request = CONTAINER_OF(entry, struct request, entry);
-        entry = entry->next;
-        if (request->once)
-            requests_finish(requests, request, &queue->trouble, NULL);
+        fail_single_tries_in(queue, &queue->requests.users);
+        fail_single_tries_in(queue, &queue->requests.background);
     }
 }
 

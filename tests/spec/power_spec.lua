@@ -64,6 +64,18 @@ rig.test_wires("other silence is off only where the site says so", function(open
   spec.equal(p.emulator:power(), "on")
 end, has_low_power)
 
+rig.test_wires("a poll that meets silence between the two waking keys costs neither", function(open)
+  for phase = 0, 7 do
+    local p = open("power=low_power", { standby = "silent", poll = 1 })
+    projector.sleep(20 + phase / 2)
+    p:set("power", "on", { wait = false })
+    repeat projector.sleep(0.1) until p.emulator.presses.power_on
+    projector.sleep(8)
+    spec.equal(p.emulator.presses, { power_on = 2 })
+    rig.put_away()
+  end
+end, has_low_power)
+
 rig.test_wires("a projector that never answers fails in about 30 s", function(open, wire)
   local p = open("fault=silent")
   spec.between(rig.timed(spec.fails, "timeout", p.set, p, "power", "on"), 30, 37)
