@@ -16,7 +16,15 @@ int loop_init(struct loop *loop) {
     return error ? error : uv_timer_init(&loop->uv, &loop->alarm);
 }
 
+static void note_if_active(uv_handle_t *handle, void *found) {
+    *(bool *)found |= uv_is_active(handle) != 0;
+}
+
 bool loop_close(struct loop *loop) {
+    bool has_active_handle = false;
+    uv_walk(&loop->uv, note_if_active, &has_active_handle);
+    if (has_active_handle) /* Its callback could find its owner freed. */
+        return false;
     uv_close((uv_handle_t *)&loop->alarm, NULL);
     uv_run(&loop->uv, UV_RUN_NOWAIT);
     return uv_loop_close(&loop->uv) == 0;

@@ -38,7 +38,8 @@ struct loop {
 /* Returns 0 or a libuv error. */
 int loop_init(struct loop *loop);
 
-/* Returns false if a name look-up is still under way, which nothing can interrupt. */
+/* Returns false if something is still under way, such as a name look-up, which nothing can
+ * interrupt. No watch or hold is called. */
 bool loop_close(struct loop *loop);
 
 /* Switches to the virtual clock, for good. Running timers keep their distance. */

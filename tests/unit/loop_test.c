@@ -1,4 +1,7 @@
+#include <unistd.h>
+
 #include "loop/loop.h"
+#include "loop/watch.h"
 #include "support/unit.h"
 
 enum { PROBE_COUNT = 200 };
@@ -152,6 +155,26 @@ static void a_timer_that_is_always_overdue_cannot_starve_another(void **state) {
     assert_true(loop_run(&loop));
 }
 
+static void count_readiness(struct watch *watch, int events) {
+    (void)watch, (void)events;
+    fires++;
+}
+
+static void closing_the_loop_calls_no_watch_that_was_left_behind(void **state) {
+    (void)state;
+    struct loop own;
+    struct watch watch = {.ready = count_readiness};
+    int ends[2];
+    assert_int_equal(loop_init(&own) || pipe(ends), 0);
+    assert_int_equal(watch_start(&own, &watch, ends[1], UV_WRITABLE), 0);
+    assert_false(loop_close(&own));
+    assert_int_equal(fires, 0);
+    watch_stop(&watch);
+    assert_true(loop_close(&own));
+    close(ends[0]);
+    close(ends[1]);
+}
+
 #define loop_test(test, clock) cmocka_unit_test_setup_teardown(test, start_##clock, stop)
 
 int main(void) {
@@ -162,6 +185,7 @@ int main(void) {
         loop_test(jobs_run_once_and_in_order_unless_cancelled, real),
         loop_test(a_job_that_repeats_cannot_starve_a_timer, virtual),
         loop_test(a_timer_that_is_always_overdue_cannot_starve_another, real),
+        loop_test(closing_the_loop_calls_no_watch_that_was_left_behind, real),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
