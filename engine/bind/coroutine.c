@@ -3,6 +3,9 @@
 #include "bind/modules.h"
 #include "bind/task.h"
 
+/* Lua 5.4.4 does not count the C stack across coroutines that close each other. */
+enum { NESTED_CLOSES_LIMIT = 50 };
+
 enum state { RUNNING, SUSPENDED, NORMAL, DEAD };
 
 static lua_State *check_thread(lua_State *L) {
@@ -143,13 +146,18 @@ static int status(lua_State *L) {
 }
 
 static int close_thread(lua_State *L) {
+    static int depth;
     lua_State *thread = check_thread(L);
     enum state state = state_of(L, thread);
     if (state != SUSPENDED && state != DEAD)
         return luaL_error(L, "cannot close a %s coroutine", state_names[state]);
+    if (depth == NESTED_CLOSES_LIMIT)
+        return luaL_error(L, "C stack overflow");
     lua_KContext strikes = budget_strikes();
     lua_State *before = budget_switch(thread);
+    depth++;
     int result = lua_resetthread(thread);
+    depth--;
     budget_switch(before);
     budget_pass_on(L, strikes, result);
     lua_pushboolean(L, result == LUA_OK);

@@ -42,7 +42,7 @@ void built_in_install(lua_State *L);
 /* Where the registry keeps the original xpcall. */
 #define CATCH_ALL_KEY "projector.core.catch_all"
 
-/* Replaces pcall, xpcall and the coroutine library with versions that know of tasks. */
+/* Replaces pcall, xpcall, load and the coroutine library with versions that know of tasks. */
 void protect_install(lua_State *L);
 void coroutine_install(lua_State *L);
 

@@ -1,9 +1,11 @@
-/* pcall and xpcall that cannot swallow a cancellation or a broken budget. */
+/* pcall, xpcall and load that cannot swallow a cancellation or a broken budget. */
 #include "bind/budget.h"
 #include "bind/modules.h"
 
 /* The stack holds the handler or nil, true, and then the results or the error. */
 static int after_call(lua_State *L, int status, lua_KContext strikes) {
+    if (budget_struck_since(strikes)) /* The results may have left no room for the error. */
+        lua_settop(L, 0);
     budget_pass_on(L, strikes, status);
     if (status != LUA_OK && status != LUA_YIELD) {
         lua_pushboolean(L, false);
@@ -49,10 +51,21 @@ static int protected_call_with_handler(lua_State *L) {
     return call(L);
 }
 
+/* Lua's own load catches whatever its reader raises. */
+static int load_chunk(lua_State *L) {
+    lua_KContext strikes = budget_strikes();
+    int results = lua_tocfunction(L, lua_upvalueindex(1))(L);
+    budget_pass_on(L, strikes, LUA_OK);
+    return results;
+}
+
 void protect_install(lua_State *L) {
     /* The root of a task is the one place that catches everything. */
     lua_getglobal(L, "xpcall");
     lua_setfield(L, LUA_REGISTRYINDEX, CATCH_ALL_KEY);
     lua_register(L, "pcall", protected_call);
     lua_register(L, "xpcall", protected_call_with_handler);
+    lua_getglobal(L, "load");
+    lua_pushcclosure(L, load_chunk, 1);
+    lua_setglobal(L, "load");
 }

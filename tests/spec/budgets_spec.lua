@@ -21,6 +21,9 @@ local LOOPS = {
   { "a loop in a coroutine", function()
     while true do coroutine.resume(coroutine.create(spin)) end
   end },
+  { "a loop in the reader of load", function()
+    while true do load(spin) end
+  end },
   { "a loop in a sort", function() table.sort({ 1, 2 }, spin) end },
   { "a loop in clean-up", function()
     local _ <close> = rig.on_close(spin)

@@ -143,6 +143,19 @@ rig.test("a coroutine that is waiting cannot be resumed or closed by another tas
   spec.equal({ owner:join() }, { true, "done" })
 end)
 
+rig.test("coroutines that close each other too deeply give an error", function()
+  local last
+  for _ = 1, 50000 do
+    local before = last
+    last = coroutine.create(function()
+      local _ <close> = before and rig.on_close(function() assert(coroutine.close(before)) end)
+      coroutine.yield()
+    end)
+    coroutine.resume(last)
+  end
+  spec.contains(select(2, coroutine.close(last)), "stack overflow")
+end)
+
 rig.test("where Lua cannot wait, the error says so and the projector stays usable", function()
   local p = rig.open("hw50es")
   for _, wait in ipairs({ function() p:set("hue", 1) end, coroutine.wrap(function() p:get("hue") end) }) do
