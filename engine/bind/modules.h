@@ -46,6 +46,9 @@ void built_in_install(lua_State *L);
 void protect_install(lua_State *L);
 void coroutine_install(lua_State *L);
 
+/* Sends warnings to standard error, until a script calls warn("@off"). */
+void warning_install(lua_State *L);
+
 void process_close_signals(void);
 
 /* Call it once the Lua state is closed. */

@@ -74,6 +74,7 @@ void runtime_open_libraries(lua_State *L) {
     luaL_openlibs(L);
     protect_install(L);
     coroutine_install(L);
+    warning_install(L);
     built_in_install(L);
     luaL_getsubtable(L, LUA_REGISTRYINDEX, LUA_PRELOAD_TABLE);
     luaL_setfuncs(L, native_modules, 0);

@@ -20,6 +20,15 @@ MUTING = """
     """
 
 
+class Warnings(support.TestCase):
+    def test_an_error_in_a_finalizer_is_reported_until_warnings_are_turned_off(self):
+        process = self.projector("eval", """
+            setmetatable({}, { __gc = function() error("lost", 0) end })
+            collectgarbage()
+            warn("@off") warn("hidden") warn("@on") warn("in ", "pieces")""")
+        self.assertRegex(process.stderr, r"\Aprojector: warning: .*__gc.*lost.*\nprojector: warning: in pieces\n\Z")
+
+
 class Signals(support.TestCase):
     def interrupt(self, rest, number=signal.SIGINT, before=lambda process: None, **options):
         emulator = self.emulator("hw50es", "--power", "on")
