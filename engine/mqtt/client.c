@@ -26,6 +26,10 @@ struct mqtt_client {
     bool is_connected, takes_tags, takes_leave, is_in_library, is_freed;
 };
 
+static uint64_t tick_ms_of(int keep_alive_s) {
+    return (uint64_t)keep_alive_s * 1000 / TICKS_PER_KEEP_ALIVE;
+}
+
 static void tell(struct mqtt_client *client, const struct mqtt_event *event) {
     if (client->listener)
         client->listener(client->owner, event);
@@ -131,6 +135,12 @@ static void on_connect(struct mosquitto *instance, void *data, int reason, int f
     mosq.mosquitto_property_read_byte(properties, MQTT_PROP_SUBSCRIPTION_ID_AVAILABLE, &takes_tags,
                                       false);
     client->takes_tags = takes_tags;
+    /* The library takes the broker's keep-alive over ours, but pings only when it is called. */
+    uint16_t keep_alive_s = 0;
+    mosq.mosquitto_property_read_int16(properties, MQTT_PROP_SERVER_KEEP_ALIVE, &keep_alive_s,
+                                       false);
+    if (keep_alive_s > 0)
+        client->tick_ms = tick_ms_of(keep_alive_s);
     client->is_connected = true;
     uv_timer_start(&client->tick, on_tick, client->tick_ms, client->tick_ms);
     tell(client, &(struct mqtt_event){.kind = MQTT_CONNECTED});
@@ -222,7 +232,7 @@ struct mqtt_client *mqtt_open(struct loop *loop, const struct dial_settings *set
         .owner = owner,
         .descriptor = -1,
         .tick.data = client,
-        .tick_ms = (uint64_t)settings->keep_alive_s * 1000 / TICKS_PER_KEEP_ALIVE,
+        .tick_ms = tick_ms_of(settings->keep_alive_s),
         .dial = dial_start(loop, settings, on_dialled, client, failure),
     };
     if (!client->dial) {

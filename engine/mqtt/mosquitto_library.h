@@ -19,7 +19,7 @@
     X(mosquitto_message_v5_callback_set) X(mosquitto_property_add_int32)                           \
     X(mosquitto_property_add_varint) X(mosquitto_property_read_byte)                               \
     X(mosquitto_property_read_varint) X(mosquitto_property_free_all) X(mosquitto_strerror)         \
-    X(mosquitto_reason_string)
+    X(mosquitto_property_read_int16) X(mosquitto_reason_string)
 /* clang-format on */
 
 LIBRARY_DECLARE(mosq, MOSQUITTO_FUNCTIONS)

@@ -98,6 +98,11 @@ class Trouble(broker.TestCase):
                 peer.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
             daemon.wait_for("mqtt: the broker .*; trying again")
 
+    def test_a_broker_that_demands_a_shorter_keep_alive_is_pinged_in_time(self):
+        server = broker.Broker(self, "allow_anonymous true\nmax_keepalive 10").start()
+        self.serve(self.site_of("hall", server.url, options='keep_alive = "1h"'))
+        self.assertEqual(server.process.wait_for("Received PINGREQ|exceeded timeout")[0], "Received PINGREQ")
+
     def test_a_broker_that_stops_reading_gets_a_bounded_queue(self):
         server = broker.Broker(self).start()
         self.serve(self.site_of("hall", server.url))
