@@ -14,7 +14,8 @@
     X(curl_easy_cleanup) X(curl_easy_getinfo) X(curl_easy_init) X(curl_easy_setopt)                \
     X(curl_easy_strerror) X(curl_multi_add_handle) X(curl_multi_cleanup) X(curl_multi_info_read)   \
     X(curl_multi_init) X(curl_multi_remove_handle) X(curl_multi_setopt)                            \
-    X(curl_multi_socket_action) X(curl_slist_append) X(curl_slist_free_all)
+    X(curl_multi_socket_action) X(curl_slist_append) X(curl_slist_free_all)                        \
+    X(curl_global_init)
 // clang-format on
 LIBRARY_DEFINE(curl, "libcurl.so.4", "libcurl4", FUNCTIONS)
 
@@ -193,7 +194,9 @@ static bool set_request(struct transfer *transfer, const struct transfer_setting
 }
 
 static bool prepare(struct transfer *transfer, const struct transfer_settings *settings) {
-    transfer->easy = curl.curl_easy_init();
+    static bool is_started;
+    is_started = is_started || curl.curl_global_init(CURL_GLOBAL_DEFAULT) == CURLE_OK;
+    transfer->easy = is_started ? curl.curl_easy_init() : NULL;
     transfer->multi = transfer->easy ? curl.curl_multi_init() : NULL;
     if (!transfer->multi)
         return false;

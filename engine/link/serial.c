@@ -49,6 +49,13 @@ static bool explain(const char *path, int error, struct failure *failure) {
     return false;
 }
 
+/* Always returns false. */
+static bool explain_settings(const struct serial_link *serial, struct failure *failure) {
+    failure_set(failure, CAUSE_SYSTEM, "the port does not take %d baud with these settings",
+                serial->settings.baud);
+    return false;
+}
+
 static void release_guard(struct serial_link *serial) {
     if (serial->guard >= 0)
         close(serial->guard);
@@ -96,29 +103,23 @@ static bool open_with_library(struct serial_link *serial, const char *path,
         release_guard(serial);
         result = sp_open(serial->port, SP_MODE_READ_WRITE);
     }
-    if (result != SP_OK)
-        return explain(path, errno, failure);
+    if (result != SP_OK) /* No other result of the library's comes with an errno value. */
+        return explain(path, result == SP_ERR_FAIL ? errno : ENOTSUP, failure);
     int *descriptor = &serial->channel.descriptor;
     sp_get_port_handle(serial->port, descriptor);
     fcntl(*descriptor, F_SETFD, FD_CLOEXEC);
     ioctl(*descriptor, TIOCEXCL); /* Keeps out programs that know nothing of the lock. */
-    if (configure_port(serial->port, serial->settings) &&
-        terminal_tune(*descriptor, serial->settings.parity))
-        return true;
-    failure_set(failure, CAUSE_SYSTEM, "the port does not take %d baud with these settings",
-                serial->settings.baud);
-    return false;
+    return (configure_port(serial->port, serial->settings) &&
+            terminal_tune(*descriptor, serial->settings.parity)) ||
+           explain_settings(serial, failure);
 }
 
 /* libserialport knows only ports that sysfs lists, and no pseudo-terminal is among them. */
 static bool open_with_termios(struct serial_link *serial, struct failure *failure) {
     serial->channel.descriptor = serial->guard;
     serial->guard = -1;
-    if (terminal_configure(serial->channel.descriptor, serial->settings))
-        return true;
-    failure_set(failure, CAUSE_SYSTEM, "the port does not take %d baud with these settings",
-                serial->settings.baud);
-    return false;
+    return terminal_configure(serial->channel.descriptor, serial->settings) ||
+           explain_settings(serial, failure);
 }
 
 static bool open_port(struct serial_link *serial, struct failure *failure) {
