@@ -218,7 +218,7 @@ static void on_accept(struct acceptor *acceptor, struct link *link) {
 
 static int listener_close(lua_State *L) {
     struct lua_listener *listener = luaL_checkudata(L, 1, LISTENER_CLASS);
-    if (listener->socket.loop && lua_getiuservalue(L, 1, DESCRIPTION) == LUA_TSTRING)
+    if (listener->socket.door.loop && lua_getiuservalue(L, 1, DESCRIPTION) == LUA_TSTRING)
         unlink(lua_tostring(L, -1));
     listener_stop(&listener->socket);
     unpin(L, listener);

@@ -4,7 +4,7 @@
 #include "base/blob.h"
 #include "http/microhttpd_library.h"
 #include "http/server.h"
-#include "loop/watch.h"
+#include "link/door.h"
 
 /* docs/http.md states these. */
 #define CONNECTION_LIMIT 256
@@ -26,9 +26,7 @@ struct server {
     struct watch activity;
     struct job turn;
     struct timer next_turn;
-    int door; /* The listening socket, or -1. */
-    struct watch knock;
-    struct timer door_pause;
+    struct door door;
     struct list clients; /* Those not cut off, by when they last began to wait for a request. */
     unsigned client_count;
     size_t unread_bytes;

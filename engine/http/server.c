@@ -8,9 +8,8 @@
 #include "http/client.h"
 #include "link/tcp.h"
 
-enum { BACKLOG = 512, ACCEPTS_PER_TURN = 16, CLOSING_TURNS = 3 };
+enum { CLOSING_TURNS = 3 };
 #define CONNECTION_MEMORY_SIZE ((size_t)3 * HEAD_LIMIT)
-#define OUT_OF_DESCRIPTORS_PAUSE_NS (100 * MILLISECOND_NS)
 /* A connection that has brought no whole request for this long gives way to a new one. */
 #define GIVES_WAY_AFTER_NS SECOND_NS
 
@@ -65,64 +64,27 @@ static void turn_away(int descriptor) {
     close(descriptor);
 }
 
-static void on_knock(struct watch *watch, int events) {
-    (void)events;
-    struct server *server = CONTAINER_OF(watch, struct server, knock);
+static void on_enter(struct door *door, int descriptor, const struct address *peer) {
+    struct server *server = CONTAINER_OF(door, struct server, door);
     job_schedule(server->loop, &server->turn);
-    for (int count = 0; count < ACCEPTS_PER_TURN; count++) {
-        struct address peer = {.size = sizeof peer.v6};
-        int descriptor = accept4(server->door, &peer.any, &peer.size, SOCK_NONBLOCK | SOCK_CLOEXEC);
-        if (descriptor < 0) {
-            if (errno == EMFILE || errno == ENFILE) { /* It stays ready, and would spin us. */
-                watch_stop(watch);
-                timer_start(server->loop, &server->door_pause,
-                            loop_now_ns(server->loop) + OUT_OF_DESCRIPTORS_PAUSE_NS);
-            }
-            return;
-        }
-        tcp_tune(descriptor);
-        if (make_room(server))
-            mhd.MHD_add_connection(server->daemon, descriptor, &peer.any, peer.size);
-        else
-            turn_away(descriptor);
-    }
-}
-
-static void on_door_pause_ended(struct timer *timer) {
-    server_open(CONTAINER_OF(timer, struct server, door_pause));
+    tcp_tune(descriptor);
+    if (make_room(server))
+        mhd.MHD_add_connection(server->daemon, descriptor, &peer->any, peer->size);
+    else
+        turn_away(descriptor);
 }
 
 int server_bind(struct server *server, struct address *address) {
     server_unbind(server);
-    int door = socket(address->any.sa_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
-    if (door < 0)
-        return errno;
-    int yes = 1, no = 0;
-    setsockopt(door, SOL_SOCKET, SO_REUSEADDR, &yes, sizeof yes);
-    if (address->any.sa_family == AF_INET6)
-        setsockopt(door, IPPROTO_IPV6, IPV6_V6ONLY, &no, sizeof no);
-    if (bind(door, &address->any, address->size) < 0 || listen(door, BACKLOG) < 0 ||
-        getsockname(door, &address->any, &address->size) < 0) {
-        int error = errno;
-        close(door);
-        return error;
-    }
-    server->door = door;
-    return 0;
+    return door_bind(&server->door, server->loop, address);
 }
 
 int server_open(struct server *server) {
-    if (server->door < 0)
-        return EBADF;
-    return watch_start(server->loop, &server->knock, server->door, UV_READABLE);
+    return door_open(&server->door);
 }
 
 void server_unbind(struct server *server) {
-    timer_stop(server->loop, &server->door_pause);
-    watch_stop(&server->knock);
-    if (server->door >= 0)
-        close(server->door);
-    server->door = -1;
+    door_close(&server->door);
 }
 
 static int start_daemon(struct server *server) {
@@ -152,15 +114,11 @@ struct server *server_new(struct loop *loop, struct server_owner *owner, struct 
         failure_set_errno(failure, CAUSE_SYSTEM, ENOMEM);
         return NULL;
     }
-    *server = (struct server){.loop = loop,
-                              .owner = owner,
-                              .door = -1,
-                              .activity.ready = on_activity,
-                              .knock.ready = on_knock};
+    *server = (struct server){
+        .loop = loop, .owner = owner, .door.enter = on_enter, .activity.ready = on_activity};
     list_init(&server->clients);
     job_init(&server->turn, on_turn);
     timer_init(&server->next_turn, on_next_turn);
-    timer_init(&server->door_pause, on_door_pause_ended);
     int error = start_daemon(server);
     if (!error)
         return server;

@@ -4,6 +4,8 @@
 #include <net/if.h>
 #include <unistd.h>
 
+#include "link/socket.h"
+
 union packet_control {
     struct cmsghdr alignment;
     char bytes[CMSG_SPACE(sizeof(struct in_pktinfo))];
@@ -39,10 +41,6 @@ static void on_readable(struct watch *watch, int events) {
         self->received(self, bytes_of(buffer, (size_t)size), &from);
 }
 
-static bool set_option(int descriptor, int level, int name, int value) {
-    return setsockopt(descriptor, level, name, &value, sizeof value) == 0;
-}
-
 /* Before Linux 5.7 this needs a privilege, and then the check on arrival is all there is. */
 static void bind_to_interface(int descriptor, unsigned interface) {
     char name[IF_NAMESIZE];
@@ -60,10 +58,11 @@ int datagram_open(struct datagram_socket *self, struct loop *loop, const struct 
     self->interface = interface;
     self->is_open = true;
     bind_to_interface(descriptor, interface);
-    bool bound = set_option(descriptor, SOL_SOCKET, SO_REUSEADDR, address_port(local) != 0) &&
-                 set_option(descriptor, SOL_SOCKET, SO_BROADCAST, 1) &&
-                 set_option(descriptor, IPPROTO_IP, IP_PKTINFO, 1) &&
-                 bind(descriptor, &local->any, local->size) == 0;
+    bool bound =
+        socket_set_option(descriptor, SOL_SOCKET, SO_REUSEADDR, address_port(local) != 0) &&
+        socket_set_option(descriptor, SOL_SOCKET, SO_BROADCAST, 1) &&
+        socket_set_option(descriptor, IPPROTO_IP, IP_PKTINFO, 1) &&
+        bind(descriptor, &local->any, local->size) == 0;
     int error = bound ? watch_start(loop, &self->watch, descriptor, UV_READABLE) : errno;
     if (error)
         datagram_close(self);

@@ -1,16 +1,13 @@
 /* Accepts connections as links. */
 #pragma once
 
-#include "link/address.h"
 #include "link/channel.h"
+#include "link/door.h"
 
 struct listener {
-    struct loop *loop;
+    struct door door;
     struct acceptor *acceptor;
     void (*tune)(struct channel *accepted);
-    struct watch watch;
-    struct timer pause;
-    int descriptor;
 };
 
 /* Listens on TCP. Returns 0 or an errno value. Port 0 takes a free port, and `address` then tells

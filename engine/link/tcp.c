@@ -5,6 +5,7 @@
 
 #include "link/channel.h"
 #include "link/lookup.h"
+#include "link/socket.h"
 
 enum { KEEPALIVE_IDLE_S = 30, KEEPALIVE_INTERVAL_S = 5, UNACKNOWLEDGED_LIMIT_MS = 20000 };
 
@@ -18,17 +19,13 @@ struct tcp_link {
     char host[];
 };
 
-static void set_option(int descriptor, int level, int name, int value) {
-    setsockopt(descriptor, level, name, &value, sizeof value);
-}
-
 void tcp_tune(int descriptor) {
-    set_option(descriptor, IPPROTO_TCP, TCP_NODELAY, 1);
-    set_option(descriptor, SOL_SOCKET, SO_KEEPALIVE, 1);
-    set_option(descriptor, IPPROTO_TCP, TCP_KEEPIDLE, KEEPALIVE_IDLE_S);
-    set_option(descriptor, IPPROTO_TCP, TCP_KEEPINTVL, KEEPALIVE_INTERVAL_S);
+    socket_set_option(descriptor, IPPROTO_TCP, TCP_NODELAY, 1);
+    socket_set_option(descriptor, SOL_SOCKET, SO_KEEPALIVE, 1);
+    socket_set_option(descriptor, IPPROTO_TCP, TCP_KEEPIDLE, KEEPALIVE_IDLE_S);
+    socket_set_option(descriptor, IPPROTO_TCP, TCP_KEEPINTVL, KEEPALIVE_INTERVAL_S);
     /* Or the kernel would deliver a command many minutes after we reported its failure. */
-    set_option(descriptor, IPPROTO_TCP, TCP_USER_TIMEOUT, UNACKNOWLEDGED_LIMIT_MS);
+    socket_set_option(descriptor, IPPROTO_TCP, TCP_USER_TIMEOUT, UNACKNOWLEDGED_LIMIT_MS);
 }
 
 static enum cause cause_of(int error) {

@@ -4,6 +4,7 @@
 
 #include "link/channel.h"
 #include "link/lookup.h"
+#include "link/socket.h"
 
 enum { DATAGRAM_LIMIT = 65536 };
 
@@ -40,8 +41,7 @@ static int connect_to(struct channel *channel, const struct addrinfo *address) {
     if (descriptor < 0)
         return errno;
     channel->descriptor = descriptor;
-    int allowed = 1;
-    setsockopt(descriptor, SOL_SOCKET, SO_BROADCAST, &allowed, sizeof allowed);
+    socket_set_option(descriptor, SOL_SOCKET, SO_BROADCAST, 1);
     if (connect(descriptor, address->ai_addr, address->ai_addrlen) < 0)
         return errno;
     channel->watch.ready = on_ready;
