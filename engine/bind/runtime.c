@@ -117,7 +117,7 @@ static void hold_standard_descriptors(void) {
 int runtime_main(int argc, char **argv) {
     hold_standard_descriptors();
     (void)signal(SIGPIPE, SIG_IGN);
-    (void)signal(SIGXFSZ, SIG_IGN);
+    (void)signal(SIGXFSZ, SIG_IGN); /* A limit on file size is one more kind of full disk. */
     zone_init();
     int error = argc > 0 ? loop_init(&runtime.loop) : UV_EINVAL;
     runtime.lua = error ? NULL : budget_new_state();

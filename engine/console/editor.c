@@ -5,9 +5,7 @@
 
 #include <histedit.h>
 #include <locale.h>
-#include <pthread.h>
 #include <semaphore.h>
-#include <signal.h>
 #include <stdio.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
@@ -15,6 +13,7 @@
 
 #include "base/library.h"
 #include "console/modes.h"
+#include "loop/thread.h"
 
 /* clang-format off */
 #define FUNCTIONS(X)                                                                               \
@@ -39,7 +38,7 @@ static const char *const bindings[][2] = {
 static struct {
     EditLine *line;
     History *history;
-    pthread_t thread;
+    uv_thread_t thread;
     sem_t editors_turn, loops_turn;
     enum editor_state state;
     char prompt[PROMPT_SIZE];
@@ -82,13 +81,13 @@ static char *give_prompt(EditLine *line) {
     return editor.prompt;
 }
 
-static void *edit_lines(void *unused) {
+static void edit_lines(void *unused) {
+    (void)unused;
     wait_for(&editor.editors_turn);
     while (!editor.is_closing) {
         int count = 0;
         yield(edit.el_wgets(editor.line, &count) ? EDITOR_ENTERED : EDITOR_ENDED);
     }
-    return unused;
 }
 
 /* The loop's thread */
@@ -104,17 +103,10 @@ static void resume(void) {
         modes_release();
 }
 
-/* All signals are for the loop's thread. */
 static int start_thread(void) {
-    sigset_t all, before;
-    sigfillset(&all);
-    sigdelset(&all, SIGTTOU); /* It stops a background job that touches the terminal. */
     sem_init(&editor.editors_turn, 0, 0);
     sem_init(&editor.loops_turn, 0, 0);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-    int error = pthread_create(&editor.thread, NULL, edit_lines, NULL);
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
-    return error;
+    return thread_start(&editor.thread, edit_lines, NULL);
 }
 
 static void configure(EditLine *line) {
@@ -170,7 +162,7 @@ void editor_close(void) {
     editor_abandon();
     editor.is_closing = true;
     sem_post(&editor.editors_turn);
-    pthread_join(editor.thread, NULL);
+    uv_thread_join(&editor.thread);
     free_parts();
 }
 

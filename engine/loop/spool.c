@@ -3,12 +3,12 @@
 #include <errno.h>
 #include <limits.h>
 #include <poll.h>
-#include <signal.h>
 #include <stdlib.h>
 #include <unistd.h>
 
 #include "base/blob.h"
 #include "loop/loop.h"
+#include "loop/thread.h"
 
 /* As much again may be on its way out. */
 enum { WAITING_BYTES_AT_MOST = 512 << 10 };
@@ -97,22 +97,13 @@ static int finish(void *data) {
     return 0;
 }
 
-/* Signals are the loop's to hear. */
-static bool start_writer(struct spool *spool) {
-    sigset_t all, before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-    int error = uv_thread_create(&spool->writer, keep_writing, spool);
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
-    return !error;
-}
-
 FILE *spool_open(int descriptor) {
     struct spool *spool = calloc(1, sizeof *spool);
     if (!spool)
         return NULL;
     spool->descriptor = descriptor;
-    if (uv_mutex_init(&spool->mutex) || uv_cond_init(&spool->changed) || !start_writer(spool)) {
+    if (uv_mutex_init(&spool->mutex) || uv_cond_init(&spool->changed) ||
+        thread_start(&spool->writer, keep_writing, spool)) {
         free(spool);
         return NULL;
     }

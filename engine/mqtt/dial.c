@@ -1,10 +1,10 @@
 #include "mqtt/dial.h"
 
 #include <errno.h>
-#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "loop/thread.h"
 #include "mqtt/mosquitto_library.h"
 
 #define SYSTEM_AUTHORITIES "/etc/ssl/certs"
@@ -119,17 +119,6 @@ static void on_done(uv_async_t *done) {
     dial->ended(dial->owner, instance, &dial->failure);
 }
 
-/* A signal for the process must not interrupt the thread's connect(). */
-static int start_thread(struct dial *dial) {
-    sigset_t all;
-    sigset_t before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-    int error = uv_thread_create(&dial->thread, connect_blocking, dial);
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
-    return error;
-}
-
 struct dial *dial_start(struct loop *loop, const struct dial_settings *settings, dial_ended *ended,
                         void *owner, struct failure *failure) {
     if (!mosq_start(failure))
@@ -153,14 +142,14 @@ struct dial *dial_start(struct loop *loop, const struct dial_settings *settings,
         free_dial(dial);
         return NULL;
     }
-    int error = uv_async_init(&loop->uv, &dial->done, on_done);
+    int error = -uv_async_init(&loop->uv, &dial->done, on_done);
     if (error)
         free_dial(dial);
-    else if ((error = start_thread(dial)) != 0)
+    else if ((error = thread_start(&dial->thread, connect_blocking, dial)) != 0)
         uv_close((uv_handle_t *)&dial->done, on_closed);
     else
         return dial;
-    failure_set_errno(failure, CAUSE_SYSTEM, -error);
+    failure_set_errno(failure, CAUSE_SYSTEM, error);
     return NULL;
 }
 

@@ -1,7 +1,6 @@
 #include "store/transaction.h"
 
 #include <errno.h>
-#include <signal.h>
 #include <sqlite3.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -23,7 +22,6 @@ LIBRARY_DEFINE(sqlite, "libsqlite3.so.0", "libsqlite3-0", FUNCTIONS)
 enum { NEWER_FORMAT = -1, MIGRATION_FAILED = -2 }; /* Among SQLite's result codes. */
 
 bool transaction_load_library(struct failure *failure) {
-    (void)signal(SIGXFSZ, SIG_IGN); /* A limit on file size is one more kind of full disk. */
     return sqlite_load(failure);
 }
 
