@@ -210,7 +210,7 @@ static int to_date(lua_State *L) {
     return 3;
 }
 
-int luaopen_projector_core_calendar(lua_State *L) {
+int open_calendar(lua_State *L) {
     static const luaL_Reg functions[] = {
         {"expression", new_expression},
         {"days", new_days},

@@ -66,7 +66,7 @@ static int start(lua_State *L) {
     struct child_settings settings = {.input = field_bytes(L, 1, "input"),
                                       .shares_output = field_flag(L, 1, "shares_output"),
                                       .ended = on_ended};
-    settings.directory = field_flag(L, 1, "directory") ? field_text(L, 1, "directory") : NULL;
+    settings.directory = field_optional_text(L, 1, "directory");
     settings.arguments = field_words(L, "arguments");
     settings.environment = field_words(L, "environment");
     luaL_argcheck(L, settings.arguments[0], 1, "no program");

@@ -121,9 +121,7 @@ static int open_editor(lua_State *L) {
     push_object(L, 1, 0, "projector.core.editor", methods);
     if (editor_open(&failure))
         return 1;
-    lua_pushnil(L);
-    lua_pushstring(L, failure.detail);
-    return 2;
+    return push_detail(L, &failure);
 }
 
 int open_console(lua_State *L) {

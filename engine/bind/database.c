@@ -138,11 +138,8 @@ static int transact(lua_State *L) {
     luaL_checktype(L, 1, LUA_TTABLE);
     luaL_checktype(L, 2, LUA_TFUNCTION);
     struct failure failure;
-    if (!transaction_load_library(&failure)) {
-        lua_pushnil(L);
-        lua_pushstring(L, failure.detail);
-        return 2;
-    }
+    if (!transaction_load_library(&failure))
+        return push_detail(L, &failure);
     struct work **owner = push_object(L, sizeof *owner, 1, "projector.core.transaction", methods);
     struct work *work = *owner = calloc(1, sizeof *work);
     if (!work)

@@ -30,13 +30,6 @@ static void push_host(lua_State *L, const struct sockaddr *address) {
     lua_pushstring(L, inet_ntop(AF_INET, host, text, sizeof text));
 }
 
-static int push_result(lua_State *L, int error) {
-    if (error)
-        return push_errno(L, error);
-    lua_pushboolean(L, true);
-    return 1;
-}
-
 static int call_receiver(lua_State *L) {
     struct lua_socket *self = lua_touserdata(L, 1);
     push_pinned(L, self);
@@ -64,15 +57,16 @@ static struct datagram_socket *check_socket(lua_State *L) {
 
 static int socket_join(lua_State *L) {
     struct address group = check_address(L, 2, 0);
-    return push_result(L,
-                       datagram_join(check_socket(L), &group, (unsigned)luaL_checkinteger(L, 3)));
+    return push_outcome(L,
+                        datagram_join(check_socket(L), &group, (unsigned)luaL_checkinteger(L, 3)));
 }
 
 static int socket_send(lua_State *L) {
     struct address to = check_address(L, 3, luaL_checkinteger(L, 4));
     struct address from = check_address(L, 5, 0);
     unsigned interface = (unsigned)luaL_checkinteger(L, 6);
-    return push_result(L, datagram_send(check_socket(L), check_bytes(L, 2), &to, &from, interface));
+    return push_outcome(L,
+                        datagram_send(check_socket(L), check_bytes(L, 2), &to, &from, interface));
 }
 
 static int socket_close(lua_State *L) {
@@ -140,7 +134,6 @@ static int list_interfaces(lua_State *L) {
 int open_datagram(lua_State *L) {
     static const luaL_Reg functions[] = {
         {"open", open_socket}, {"interfaces", list_interfaces}, {NULL, NULL}};
-    lua_newtable(L);
-    luaL_setfuncs(L, functions, 0);
+    luaL_newlib(L, functions);
     return 1;
 }

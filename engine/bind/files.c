@@ -34,19 +34,13 @@ static int read_link(lua_State *L) {
     return 1;
 }
 
-static int push_outcome(lua_State *L, int result) {
-    if (result < 0)
-        return push_errno(L, errno);
-    lua_pushboolean(L, true);
-    return 1;
-}
-
 static int make_link(lua_State *L) {
-    return push_outcome(L, symlink(luaL_checkstring(L, 1), luaL_checkstring(L, 2)));
+    return push_outcome(L, symlink(luaL_checkstring(L, 1), luaL_checkstring(L, 2)) < 0 ? errno : 0);
 }
 
 static int make_directory(lua_State *L) {
-    return push_outcome(L, mkdir(luaL_checkstring(L, 1), (mode_t)luaL_optinteger(L, 2, 0777)));
+    return push_outcome(
+        L, mkdir(luaL_checkstring(L, 1), (mode_t)luaL_optinteger(L, 2, 0777)) < 0 ? errno : 0);
 }
 
 static int free_scan(lua_State *L) {

@@ -15,7 +15,7 @@ extern const luaL_Reg stream_functions[];
 extern const luaL_Reg task_functions[];
 
 /* The module "projector.core.calendar", which lua/meta/calendar.lua describes. */
-int luaopen_projector_core_calendar(lua_State *L);
+int open_calendar(lua_State *L);
 
 /* The modules that lua/meta/core_modules.lua describes. */
 int open_child(lua_State *L);

@@ -100,10 +100,6 @@ static int client_close(lua_State *L) {
     return 0;
 }
 
-static const char *optional_text(lua_State *L, const char *name) {
-    return field_flag(L, 1, name) ? field_text(L, 1, name) : NULL;
-}
-
 static int open_client(lua_State *L) {
     static const luaL_Reg methods[] = {
         {"publish", client_publish}, {"subscribe", client_subscribe},
@@ -116,14 +112,14 @@ static int open_client(lua_State *L) {
         .port = (int)field_integer(L, 1, "port"),
         .keep_alive_s = (int)field_integer(L, 1, "keep_alive"),
         .client_id = field_text(L, 1, "client_id"),
-        .user = optional_text(L, "user"),
-        .password = optional_text(L, "password"),
+        .user = field_optional_text(L, 1, "user"),
+        .password = field_optional_text(L, 1, "password"),
         .uses_tls = field_flag(L, 1, "uses_tls"),
-        .ca_file = optional_text(L, "ca_file"),
-        .cert_file = optional_text(L, "cert_file"),
-        .key_file = optional_text(L, "key_file"),
-        .will_topic = optional_text(L, "will_topic"),
-        .will_payload = optional_text(L, "will_payload"),
+        .ca_file = field_optional_text(L, 1, "ca_file"),
+        .cert_file = field_optional_text(L, 1, "cert_file"),
+        .key_file = field_optional_text(L, 1, "key_file"),
+        .will_topic = field_optional_text(L, 1, "will_topic"),
+        .will_payload = field_optional_text(L, 1, "will_payload"),
     };
     struct lua_client *self = push_object(L, sizeof *self, 1, CLIENT_CLASS, methods);
     lua_pushvalue(L, 2);

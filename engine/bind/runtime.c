@@ -58,7 +58,7 @@ static int open_core(lua_State *L) {
 static const luaL_Reg native_modules[] = {
     {"projector.core", open_core},
     {"projector.core.digest", open_digest},
-    {"projector.core.calendar", luaopen_projector_core_calendar},
+    {"projector.core.calendar", open_calendar},
     {"projector.core.child", open_child},
     {"projector.core.console", open_console},
     {"projector.core.database", open_database},

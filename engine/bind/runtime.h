@@ -50,7 +50,13 @@ int64_t field_duration_ns(lua_State *L, int index, const char *name);
 struct bytes field_bytes(lua_State *L, int index, const char *name);
 /* "" if it is missing. */
 const char *field_text(lua_State *L, int index, const char *name);
+/* NULL if it is missing. */
+const char *field_optional_text(lua_State *L, int index, const char *name);
 int field_option(lua_State *L, int index, const char *name, const char *const options[]);
 
 /* Pushes nil and the system's text for `error`, an errno value. Returns 2. */
 int push_errno(lua_State *L, int error);
+/* The same, or else true if `error` is 0. Returns how many values that is. */
+int push_outcome(lua_State *L, int error);
+/* Pushes nil and the failure's detail. Returns 2. */
+int push_detail(lua_State *L, const struct failure *failure);

@@ -78,11 +78,7 @@ static int bind_address(lua_State *L) {
 }
 
 static int open_door(lua_State *L) {
-    int error = server_open(check_open_server(L));
-    if (error)
-        return push_errno(L, error);
-    lua_pushboolean(L, true);
-    return 1;
+    return push_outcome(L, server_open(check_open_server(L)));
 }
 
 static int unbind(lua_State *L) {
@@ -156,9 +152,7 @@ static int new_server(lua_State *L) {
     if (self->server)
         return 1;
     unpin(L, self);
-    lua_pushnil(L);
-    lua_pushstring(L, failure.detail);
-    return 2;
+    return push_detail(L, &failure);
 }
 
 static int is_loopback(lua_State *L) {

@@ -50,7 +50,7 @@ static int start(lua_State *L) {
     struct transfer_settings settings = {
         .url = field_text(L, 1, "url"),
         .method = field_text(L, 1, "method"),
-        .authorities = field_flag(L, 1, "ca_file") ? field_text(L, 1, "ca_file") : NULL,
+        .authorities = field_optional_text(L, 1, "ca_file"),
         .headers = field_bytes(L, 1, "headers"),
         .body = field_flag(L, 1, "body") ? &body : NULL,
         .ended = on_ended,
@@ -64,9 +64,7 @@ static int start(lua_State *L) {
     if (self->transfer)
         return 1;
     unpin(L, self);
-    lua_pushnil(L);
-    lua_pushstring(L, failure.detail);
-    return 2;
+    return push_detail(L, &failure);
 }
 
 int open_transfer(lua_State *L) {

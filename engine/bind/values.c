@@ -93,6 +93,10 @@ const char *field_text(lua_State *L, int index, const char *name) {
     return (const char *)field_bytes(L, index, name).at;
 }
 
+const char *field_optional_text(lua_State *L, int index, const char *name) {
+    return field_flag(L, index, name) ? field_text(L, index, name) : NULL;
+}
+
 int field_option(lua_State *L, int index, const char *name, const char *const options[]) {
     lua_getfield(L, index, name);
     int option = luaL_checkoption(L, -1, NULL, options);
@@ -103,5 +107,18 @@ int field_option(lua_State *L, int index, const char *name, const char *const op
 int push_errno(lua_State *L, int error) {
     lua_pushnil(L);
     lua_pushstring(L, strerror(error));
+    return 2;
+}
+
+int push_outcome(lua_State *L, int error) {
+    if (error)
+        return push_errno(L, error);
+    lua_pushboolean(L, true);
+    return 1;
+}
+
+int push_detail(lua_State *L, const struct failure *failure) {
+    lua_pushnil(L);
+    lua_pushstring(L, failure->detail);
     return 2;
 }
