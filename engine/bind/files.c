@@ -1,12 +1,13 @@
 /* What Lua's own library cannot tell or do about files. These calls block, like io.open. */
 #include <errno.h>
-#include <libserialport.h>
 #include <limits.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "bind/budget.h"
 #include "bind/modules.h"
+#include "link/serial.h"
 
 static int file_kind(lua_State *L) {
     struct stat status;
@@ -65,25 +66,29 @@ static int list_directory(lua_State *L) {
 }
 
 static int free_ports(lua_State *L) {
-    struct sp_port ***ports = lua_touserdata(L, 1);
-    if (*ports)
-        sp_free_port_list(*ports);
+    blob_clear(lua_touserdata(L, 1));
     return 0;
+}
+
+static void take_field(lua_State *L, const char *name, struct bytes *rest) {
+    const char *text = (const char *)rest->at;
+    lua_pushstring(L, *text ? text : NULL);
+    lua_setfield(L, -2, name);
+    *rest = bytes_after(*rest, strlen(text) + 1);
 }
 
 static int serial_ports(lua_State *L) {
     static const luaL_Reg methods[] = {{"__gc", free_ports}, {NULL, NULL}};
-    struct sp_port ***ports = push_object(L, sizeof *ports, 0, "projector.core.ports", methods);
+    struct blob *texts = push_object(L, sizeof *texts, 0, "projector.core.ports", methods);
+    if (!serial_list_ports(texts))
+        return budget_raise_shortage(L);
     lua_newtable(L);
-    if (sp_list_ports(ports) != SP_OK)
-        return 1;
-    for (int i = 0; (*ports)[i]; i++) {
+    struct bytes rest = blob_bytes(texts);
+    for (lua_Integer count = 1; rest.size > 0; count++) {
         lua_newtable(L);
-        lua_pushstring(L, sp_get_port_name((*ports)[i]));
-        lua_setfield(L, -2, "path");
-        lua_pushstring(L, sp_get_port_description((*ports)[i]));
-        lua_setfield(L, -2, "description");
-        lua_rawseti(L, -2, i + 1);
+        take_field(L, "path", &rest);
+        take_field(L, "description", &rest);
+        lua_rawseti(L, -2, count);
     }
     return 1;
 }

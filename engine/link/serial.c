@@ -173,3 +173,22 @@ struct link *serial_link_new(struct loop *loop, const char *path, struct serial_
     memcpy(serial->path, path, path_size);
     return &serial->channel.link;
 }
+
+static bool append_text(struct blob *texts, const char *text) {
+    return blob_append(texts, bytes_of(text, strlen(text) + 1), SIZE_MAX);
+}
+
+bool serial_list_ports(struct blob *texts) {
+    struct sp_port **ports = NULL;
+    enum sp_return result = sp_list_ports(&ports);
+    if (result != SP_OK)
+        return result != SP_ERR_MEM;
+    bool fits = true;
+    for (struct sp_port **port = ports; fits && *port; port++) {
+        const char *description = sp_get_port_description(*port);
+        fits = append_text(texts, sp_get_port_name(*port)) &&
+               append_text(texts, description ? description : "");
+    }
+    sp_free_port_list(ports);
+    return fits;
+}

@@ -2,6 +2,7 @@
  * It holds the port's lock for as long as it is open. */
 #pragma once
 
+#include "base/blob.h"
 #include "link/link.h"
 
 enum parity { PARITY_NONE, PARITY_EVEN, PARITY_ODD };
@@ -12,3 +13,7 @@ struct serial_settings {
 };
 
 struct link *serial_link_new(struct loop *loop, const char *path, struct serial_settings settings);
+
+/* Appends the path and the description of each of the system's ports, each ended by a zero. Returns
+ * false if there is no memory. */
+bool serial_list_ports(struct blob *texts);
