@@ -60,6 +60,18 @@ rig.test("the second blind on is dropped if the projector has spoken after the f
   spec.equal(p.emulator.presses, { power_on = 1 })
 end)
 
+rig.test("it is dropped too if what the projector said crossed the first, and is being asked again", function()
+  local p = rig.open("hw50es", "power=cooling&fault=silent=3")
+  local waking = projector.spawn(function() p:set("power", "on") end)
+  while p.emulator.counts.frames < 3 do projector.sleep(0.01) end
+  local reading = projector.spawn(function() return p:get("power") end)
+  while p.emulator.counts.frames < 5 do projector.sleep(0.001) end -- A fence, and then the status.
+  p.emulator:fault("late=1")
+  reading:join()
+  waking:join()
+  spec.equal(p.emulator.presses, { power_on = 1 })
+end)
+
 rig.test("after a serial link has dropped, the next command waits for the answer that was cut off", function()
   local p = rig.open("hw50es", "power=on&fault=late=2")
   local reading = projector.spawn(function() return p:get("lamp_hours") end)

@@ -83,8 +83,8 @@ end
 ---@param known projector.Reading? the last that it had given before
 ---@return boolean?
 local function has_spoken_against(device, known)
-  local last = device.line.power.last
-  return last ~= known and (last.state ~= "off" or last.is_locked)
+  local told = device.line.power.told
+  return told ~= known and (told.state ~= "off" or told.is_locked)
 end
 
 ---@param wish projector.Wish
@@ -92,7 +92,7 @@ end
 local function press(wish, times)
   local device = wish.device
   local key = device.definition.key[names.fold(device.definition.power[wish.state])]
-  local known = device.line.power.last
+  local known = device.line.power.told
   wish.presses, wish.has_read_faults = wish.presses + 1, nil
   for count = 1, times do
     if count > 1 then waiting.sleep(WAKE_UP_SECONDS) end
@@ -121,7 +121,7 @@ end
 ---@param reading projector.Reading?
 local function switch_on(wish, reading)
   local device = wish.device
-  local known = device.line.power.last
+  local known = device.line.power.told
   local is_silent = not reading or reading.silence ~= nil
   if reading and reading.state == "warming" then return wish.task:hold_process(false) end
   if not reading and (wish.silences < 2 or not may_be_asleep(device)) then return end

@@ -34,6 +34,7 @@ local GLANCE_SECONDS = 0.5
 
 ---@class projector.PowerState
 ---@field last? projector.Reading the last that the projector itself gave
+---@field told? projector.Reading the same, even if a key crossed it
 ---@field latest? projector.Reading also from silence; nil once it may be out of date
 ---@field press? { wish: "on"|"off", until_time: number, counts?: boolean } a key that the status has yet to follow
 ---@field presses integer changes whenever a power key leaves
@@ -199,6 +200,7 @@ function M.look(device, call, is_exact)
   for _ = 1, LOOKS_AT_MOST do
     local presses = power.presses
     reading, failure = ask_or_infer(device, call, is_exact)
+    if reading and not reading.silence then power.told = reading end
     if not reading or presses == power.presses then break end
   end
   power.latest, power.misses = reading, not reading and (power.misses or 0) + 1 or nil
