@@ -64,16 +64,25 @@ rig.test_wires("other silence is off only where the site says so", function(open
   spec.equal(p.emulator:power(), "on")
 end, has_low_power)
 
-rig.test_wires("a poll that meets silence between the two waking keys costs neither", function(open)
+rig.test_wires("no poll comes between the two waking keys", function(open)
   for phase = 0, 7 do
     local p = open("power=low_power", { standby = "silent", poll = 1 })
     projector.sleep(20 + phase / 2)
     p:set("power", "on", { wait = false })
     repeat projector.sleep(0.1) until p.emulator.presses.power_on
-    projector.sleep(8)
+    projector.sleep(1)
     spec.equal(p.emulator.presses, { power_on = 2 })
     rig.put_away()
   end
+end, has_low_power)
+
+rig.test_wires("a read that meets silence between the two waking keys costs neither", function(open)
+  local p = open("power=low_power", { standby = "silent" })
+  p:set("power", "on", { wait = false })
+  repeat projector.sleep(0.01) until p.emulator.presses.power_on
+  projector.spawn(pcall, p.get, p, "lamp_hours")
+  projector.sleep(8)
+  spec.equal(p.emulator.presses, { power_on = 2 })
 end, has_low_power)
 
 rig.test_wires("a projector that never answers fails in about 30 s", function(open, wire)

@@ -3,6 +3,7 @@
 local core = require("projector.core")
 local limits = require("projector.limits")
 local output = require("projector.output")
+local power = require("projector.device.power")
 local power_state = require("projector.device.power_state")
 local read = require("projector.device.read")
 local sites = require("projector.site")
@@ -89,6 +90,7 @@ end
 ---@param device projector.Device
 ---@return projector.Error? failure
 local function poll_once(device)
+  if power.is_waking(device) then return nil end
   local reading, failure = power_state.look(device, { left = limits.request, once = true, background = true })
   if not reading then return failure end
   for _, name in ipairs(items_of(device.line)) do

@@ -36,6 +36,7 @@ local IS_FINAL_IF_NEVER_OPENED = { no_port = true, unknown_host = true }
 ---@field seconds number the longest that any of its askers allows
 ---@field began number moved on by the time spent waiting for the circuit
 ---@field was_heard? boolean the projector has answered since
+---@field is_answered? boolean its last look was
 ---@field silences integer in a row
 ---@field presses integer
 ---@field has_read_faults? boolean since the last key
@@ -73,6 +74,7 @@ local function look(wish)
   local reading, failure = power_state.look(wish.device, { left = seconds, once = true }, true)
   raise_if_final(wish.device, failure)
   wish.was_heard = wish.was_heard or reading and (not reading.silence or power_state.occupation(wish.device) ~= nil)
+  wish.is_answered = reading and not reading.silence
   wish.silences = failure and failure.cause == "silence" and wish.silences + 1 or 0
   wish.found = failure and failure.message or "it is still " .. reading.state
   return reading, failure or reading.silence
@@ -196,6 +198,14 @@ end
 function M.wish(device)
   local wish = device.line.power.wish
   return wish and not wish.task.has_ended and not wish.task.cancelled and wish or nil
+end
+
+---Whether a projector that may be in a low-power standby is being woken, so that nothing should come between its keys.
+---@param device projector.Device
+---@return boolean
+function M.is_waking(device)
+  local wish = M.wish(device)
+  return wish ~= nil and wish.state == "on" and not wish.is_answered and device.definition.power.low_power ~= nil
 end
 
 ---@param device projector.Device

@@ -196,12 +196,13 @@ function M.look(device, call, is_exact)
   local line = device.line
   local power, reading, failure = line.power, nil, nil
   line.seen_changes = line.changes
-  -- A look takes several exchanges, which must not lie on both sides of a key.
+  -- A look takes several exchanges, which must not lie on both sides of a key. A poll that has heard nothing
+  -- leaves the line to the next key.
   for _ = 1, LOOKS_AT_MOST do
     local presses = power.presses
     reading, failure = ask_or_infer(device, call, is_exact)
     if reading and not reading.silence then power.told = reading end
-    if not reading or presses == power.presses then break end
+    if not reading or presses == power.presses or reading.silence and call.background then break end
   end
   power.latest, power.misses = reading, not reading and (power.misses or 0) + 1 or nil
   if not reading then
