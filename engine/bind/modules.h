@@ -7,6 +7,7 @@ extern const luaL_Reg bell_functions[];
 extern const luaL_Reg budget_functions[];
 extern const luaL_Reg built_in_functions[];
 extern const luaL_Reg clock_functions[];
+extern const luaL_Reg date_functions[];
 extern const luaL_Reg file_functions[];
 extern const luaL_Reg process_functions[];
 extern const luaL_Reg queue_functions[];

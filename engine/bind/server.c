@@ -100,7 +100,7 @@ static int respond(lua_State *L) {
     bool is_stream = lua_isnoneornil(L, 5);
     struct bytes body = is_stream ? bytes_of_text("") : check_bytes(L, 5);
     const char *headers[HEADER_TEXTS_AT_MOST + 1] = {NULL};
-    size_t count = lua_rawlen(L, 4);
+    lua_Unsigned count = lua_rawlen(L, 4);
     luaL_argcheck(L, count % 2 == 0 && count <= HEADER_TEXTS_AT_MOST, 4, "odd or too many");
     for (size_t i = 0; i < count; i++) {
         luaL_argcheck(L, lua_rawgeti(L, 4, (lua_Integer)i + 1) == LUA_TSTRING, 4, "not all text");

@@ -17,6 +17,25 @@ function core.now() end
 ---@return number seconds since 1970
 function core.wall() end
 
+---strftime.
+---@param format string
+---@param seconds integer
+---@param is_utc? boolean
+---@return string
+---@return boolean is_summer
+function core.format_time(format, seconds, is_utc) end
+
+---mktime.
+---@param year integer
+---@param month integer
+---@param day integer
+---@param hour integer
+---@param minute integer
+---@param second integer
+---@param is_summer? boolean
+---@return integer seconds
+function core.make_time(year, month, day, hour, minute, second, is_summer) end
+
 ---Closing one cancels it.
 ---@class projector.core.Timer
 local Timer = {}

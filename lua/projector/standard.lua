@@ -8,6 +8,7 @@ local tasks = require("projector.tasks")
 local M = {}
 
 local EINTR = 4
+local LAST_32_BIT_SECOND = 0x7FFFFFFF
 local SIGNAL_DELIVERY_SECONDS = 0.001
 
 ---After a read that a signal has cut short, lets the loop deliver that signal before the script goes on.
@@ -57,11 +58,18 @@ function M.install()
   install_io()
 
   function os.time(fields)
-    return fields and time(fields) or math.floor(core.wall())
+    if not fields then return math.floor(core.wall()) end
+    local ok, result = pcall(time, fields)
+    if ok then return result end
+    if tostring(result):find("cannot be represented") then return require("projector.time.far").time(fields) end
+    error(result, 2)
   end
 
   function os.date(format, seconds)
-    return date(format or "%c", seconds and math.floor(seconds) or os.time())
+    format, seconds = format or "%c", seconds and math.floor(seconds) or os.time()
+    if seconds <= LAST_32_BIT_SECOND then return date(format, seconds) end
+    date(format, 0) -- It checks the format.
+    return require("projector.time.far").date(format, seconds)
   end
 
   function os.exit(status)
