@@ -15,7 +15,7 @@ local SHORT = { ["-h"] = "--help", ["-V"] = "--version" }
 
 ---@param command? projector.Command
 ---@return projector.Option[]
-local function options_of(command)
+function M.options_of(command)
   local own = command and command.options or {}
   return table.move(commands.OPTIONS, 1, #commands.OPTIONS, #own + 1, table.move(own, 1, #own, 1, {}))
 end
@@ -26,7 +26,7 @@ end
 local function take_option(parsed, word, rest)
   local name, value = word:match("^%-%-([^=]*)=(.*)$")
   local known, option = {}, nil
-  for position, each in ipairs(options_of(parsed.command)) do
+  for position, each in ipairs(M.options_of(parsed.command)) do
     known[position] = "--" .. each.name
     if "--" .. each.name == (name and "--" .. name or word) then option = each end
   end

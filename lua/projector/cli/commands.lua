@@ -38,6 +38,9 @@ M.NAMES = {
   "help",
 }
 
+-- For programs, so no list shows them.
+local HIDDEN_NAMES = { "complete" }
+
 ---@type projector.Option[]
 M.OPTIONS = {
   { name = "site", value = "FILE", help = "the site, if not $PROJECTOR_SITE or a site.lua in a usual place" },
@@ -52,11 +55,13 @@ M.OPTIONS = {
 ---@param typed string
 ---@return projector.Command
 function M.find(typed)
-  for _, name in ipairs(M.NAMES) do
-    if name == typed:lower() then
-      local command = require("projector.cli.command." .. name)
-      command.name = name
-      return command
+  for _, list in ipairs({ M.NAMES, HIDDEN_NAMES }) do
+    for _, name in ipairs(list) do
+      if name == typed:lower() then
+        local command = require("projector.cli.command." .. name)
+        command.name = name
+        return command
+      end
     end
   end
   errors.raise("bad_value", ("there is no command %s; %s"):format(errors.show(typed), names.advice(typed, M.NAMES)))
