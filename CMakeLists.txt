@@ -18,6 +18,10 @@ if(PROJECTOR_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
+if(CMAKE_CROSSCOMPILING AND NOT CMAKE_CROSSCOMPILING_EMULATOR)
+  message(FATAL_ERROR "The build runs programs that it has made. Set CMAKE_CROSSCOMPILING_EMULATOR, as to qemu-arm.")
+endif()
+
 find_package(PkgConfig REQUIRED)
 pkg_search_module(LUA REQUIRED IMPORTED_TARGET lua5.4 lua-5.4 lua54)
 pkg_check_modules(UV REQUIRED IMPORTED_TARGET libuv)
@@ -56,6 +60,8 @@ target_link_libraries(binding PUBLIC engine PkgConfig::LUA)
 
 add_executable(projector engine/main.c)
 target_link_libraries(projector PRIVATE binding)
+
+add_subdirectory(packaging)
 
 if(PROJECTOR_TESTS)
   enable_testing()

@@ -46,6 +46,9 @@ foreach(file IN LISTS end_to_end_tests)
   set_tests_properties(e2e/${name} PROPERTIES FAIL_REGULAR_EXPRESSION "Ran 0 tests")
 endforeach()
 
+# It makes an optimised build of its own.
+set_tests_properties(e2e/test_install PROPERTIES TIMEOUT 900 PROCESSORS 2)
+
 # Modules for LD_PRELOAD. They run before a sanitizer is ready, so they are built without one.
 file(GLOB shims CONFIGURE_DEPENDS e2e/shims/*.c)
 foreach(file IN LISTS shims)
