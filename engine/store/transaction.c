@@ -111,12 +111,16 @@ static int verify(sqlite3 *database) {
 }
 
 /* The rollback journal is chosen over a write-ahead log, which cannot even be read on a full or
- * read-only disk. EXTRA also syncs the journal's removal, which is the commit. */
+ * read-only disk. EXTRA also syncs the journal's removal, which is the commit.
+ *
+ * The cache, in KiB, ends with its transaction, but the heap of each worker thread would stay as
+ * large as SQLite's default of 2 MB. */
+#define SETTINGS "PRAGMA synchronous = EXTRA; PRAGMA cache_size = -64; "
+
 static int transact(struct transaction *transaction, sqlite3 *database) {
     sqlite.sqlite3_busy_timeout(database, DIRECTORY_LOCK_WAIT_MS);
     int result =
-        execute(database, transaction->writes ? "PRAGMA synchronous = EXTRA; BEGIN IMMEDIATE"
-                                              : "PRAGMA synchronous = EXTRA; BEGIN");
+        execute(database, transaction->writes ? SETTINGS "BEGIN IMMEDIATE" : SETTINGS "BEGIN");
     if (result == SQLITE_OK)
         result = migrate(transaction, database);
     struct bytes rest = blob_bytes(&transaction->statements);
