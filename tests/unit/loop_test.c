@@ -164,7 +164,7 @@ static void closing_the_loop_calls_no_watch_that_was_left_behind(void **state) {
     (void)state;
     struct loop own;
     struct watch watch = {.ready = count_readiness};
-    int ends[2];
+    int ends[2] = {-1, -1};
     assert_int_equal(loop_init(&own) || pipe(ends), 0);
     assert_int_equal(watch_start(&own, &watch, ends[1], UV_WRITABLE), 0);
     assert_false(loop_close(&own));
