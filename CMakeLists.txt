@@ -1,6 +1,7 @@
 cmake_minimum_required(VERSION 3.18)
 project(projector VERSION 0.1.0 LANGUAGES C)
 
+option(PROJECTOR_COVERAGE "With the tests: record which lines of C and Lua run" OFF)
 option(PROJECTOR_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 option(PROJECTOR_TESTS "Build the tests and benchmarks" OFF)
 option(PROJECTOR_WERROR "Treat warnings as errors" OFF)
