@@ -3,6 +3,7 @@
 local core = require("projector.core")
 local errors = require("projector.errors")
 local names = require("projector.names")
+local tasks = require("projector.tasks")
 local text = require("projector.text")
 
 local M = {}
@@ -91,9 +92,7 @@ local function require_for(site, globals)
     if name == "projector" then return globals.projector end
     local path = not package.loaded[name] and neighbour(site, name)
     if path then
-      local _ <close> = setmetatable({}, {
-        __close = function() if loaded[name] == LOADING then loaded[name] = nil end end,
-      })
+      local _ <close> = tasks.finally(function() if loaded[name] == LOADING then loaded[name] = nil end end)
       loaded[name] = LOADING
       local module = M.compile(text.read(path), path, globals)(name, path)
       loaded[name] = module == nil or module

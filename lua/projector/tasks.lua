@@ -340,6 +340,15 @@ function M.timeout(seconds, fn, ...)
   return task:join()
 end
 
+local Finally = { __close = function(self, failure) self.action(failure) end }
+
+---A value for a `<close>` variable, so that `action` runs however the block ends, also on a cancel.
+---@param action fun(failure: any) is given what was raised, if anything was
+---@return table
+function M.finally(action)
+  return setmetatable({ action = action }, Finally)
+end
+
 ---Waits until no other root needs the process.
 ---@param seconds? number
 ---@return boolean false if the time ran out

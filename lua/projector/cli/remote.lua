@@ -3,6 +3,7 @@
 local core = require("projector.core")
 local errors = require("projector.errors")
 local output = require("projector.output")
+local tasks = require("projector.tasks")
 local text = require("projector.text")
 local waiting = require("projector.waiting")
 local wire = require("projector.daemon.wire")
@@ -81,7 +82,7 @@ end
 
 ---@return integer? status nil if there is no daemon, or the command is not for it
 function Remote:wait()
-  local _ <close> = setmetatable({}, { __close = function() self.stream:close() end })
+  local _ <close> = tasks.finally(function() self.stream:close() end)
   while not self.changed:wait(function() return self.outcome end, wire.BEAT_SECONDS) do
     self.missed_beats = self.missed_beats + 1
     if self.missed_beats > MISSED_BEATS_AT_MOST then self:conclude({ cause = "silence" }) end

@@ -51,16 +51,14 @@ end
 ---Waits for the command, and then for its script's handlers. A cancel ends both.
 ---@param invocation projector.Invocation
 local function see_through(invocation)
-  local _ <close> = setmetatable({}, {
-    __close = function()
-      invocation.task:cancel(core.current().cancelled)
-      invocation.task:wait()
-      invocation:leave()
-      if not invocation.live_site then return end
-      events.cancel(invocation.live_site)
-      events.wait_for(invocation.live_site)
-    end,
-  })
+  local _ <close> = tasks.finally(function()
+    invocation.task:cancel(core.current().cancelled)
+    invocation.task:wait()
+    invocation:leave()
+    if not invocation.live_site then return end
+    events.cancel(invocation.live_site)
+    events.wait_for(invocation.live_site)
+  end)
   invocation.task:wait()
   if invocation.live_site and not invocation.task.cancelled then events.wait_for(invocation.live_site) end
 end

@@ -45,11 +45,9 @@ end
 ---@return projector.Site
 local function take_up(path)
   local site, decisions = site_file.load(path), {}
-  local _ <close> = setmetatable({}, {
-    __close = function(_, failure)
-      for _, decide in ipairs(decisions) do decide(failure == nil) end
-    end,
-  })
+  local _ <close> = tasks.finally(function(failure)
+    for _, decide in ipairs(decisions) do decide(failure == nil) end
+  end)
   for _, service in ipairs(SERVICES) do
     if site.settings[service.field] or package.loaded[service.module] then
       decisions[#decisions + 1] = require(service.module).prepare(site)
@@ -159,7 +157,7 @@ function M.serve(path, directory)
   function open.holder(port) return live.site and ports.holder(live.site, port) end
 
   local listener
-  local _ <close> = setmetatable({}, { __close = function() stop(listener) end })
+  local _ <close> = tasks.finally(function() stop(listener) end)
   require("projector.trace").prepare()
   local site = tasks.start(take_up, { name = "the site" }, path):share()
   listener = listen(directory)

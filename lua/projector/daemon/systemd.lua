@@ -1,6 +1,7 @@
 -- systemd's notify and watchdog protocol. Without systemd, none of it does anything.
 
 local core = require("projector.core")
+local tasks = require("projector.tasks")
 
 local M = {}
 
@@ -19,7 +20,7 @@ function M.keep_alive()
     timer = core.after(microseconds / 2e6, ping)
   end
   if microseconds and microseconds >= 1000 and microseconds < 1e14 and (pid or core.pid()) == core.pid() then ping() end
-  return setmetatable({}, { __close = function() return timer and timer:cancel() end })
+  return tasks.finally(function() return timer and timer:cancel() end)
 end
 
 return M

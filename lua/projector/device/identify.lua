@@ -30,7 +30,7 @@ end)
 local function model_for(device, name)
   local task = core.current() or {}
   local context = task.context
-  local _ <close> = setmetatable({}, { __close = function() task.context = context end })
+  local _ <close> = tasks.finally(function() task.context = context end)
   task.context = tasks.derive({ site = device.site })
   return recognise.find(name) or models.find(recognise.GENERIC)
 end

@@ -6,6 +6,7 @@ local core = require("projector.core")
 local errors = require("projector.errors")
 local output = require("projector.output")
 local ports = require("projector.port")
+local tasks = require("projector.tasks")
 local trace = require("projector.trace")
 local waiting = require("projector.waiting")
 
@@ -98,7 +99,7 @@ function Line:claim()
   local before = socket.holder
   socket.holder = nil
   if before ~= self then
-    local _ <close> = setmetatable({}, { __close = function() socket.holder = before end })
+    local _ <close> = tasks.finally(function() socket.holder = before end)
     -- In the background, so that its polls leave first too.
     if before and before.queue then before.queue:submit(nil, HAND_OVER_SECONDS, false, true) end
   end

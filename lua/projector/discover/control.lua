@@ -5,6 +5,7 @@
 local core = require("projector.core")
 local protocols = require("projector.protocol")
 local recognise = require("projector.model.recognise")
+local tasks = require("projector.tasks")
 local waiting = require("projector.waiting")
 
 local M = {}
@@ -35,7 +36,7 @@ end
 ---@return boolean
 local function is_open(address, port)
   local stream, changed, outcome = core.stream({ kind = "tcp", host = address, port = port }), waiting.condition(), nil
-  local _ <close> = setmetatable({}, { __close = function() stream:close() end })
+  local _ <close> = tasks.finally(function() stream:close() end)
   local function conclude(result)
     outcome = outcome or result
     changed:notify()

@@ -132,9 +132,9 @@ end
 ---@param path string
 function Search:probe_one(path)
   local is_done = false
-  local _ <close> = setmetatable({}, { __close = function()
+  local _ <close> = tasks.finally(function()
     if not is_done then self.options.on_problem(("the search ended before %s had been probed fully"):format(path)) end
-  end })
+  end)
   local found, problem = require("projector.discover.serial").probe(path)
   is_done = true
   if not found then return self.options.on_problem(problem or ("no projector answers on %s"):format(path)) end
@@ -174,7 +174,7 @@ function Search:run()
     parts[#parts + 1] = tasks.start(run_part, { name = owner.name, context = owner.context, parent = owner }, ...)
   end
   local _ <close> = steps.begin("discover")
-  local _ <close> = setmetatable({}, { __close = function() self:finish(parts, failure == nil) end })
+  local _ <close> = tasks.finally(function() self:finish(parts, failure == nil) end)
   self.began = core.now()
   self:show_progress()
   if self.options.network ~= false then self:listen(start) end

@@ -7,6 +7,7 @@ local lines = require("projector.device.line")
 local models = require("projector.model")
 local names = require("projector.names")
 local protocols = require("projector.protocol")
+local tasks = require("projector.tasks")
 local values = require("projector.device.values")
 local waiting = require("projector.waiting")
 
@@ -65,7 +66,7 @@ end
 local function try(path, model, seconds)
   local port = { scheme = "serial", text = path, path = path, query = "", options = {} }
   local line = lines.get(model, protocols.find(model.protocol), port, { model = model.id, reply_timeout = seconds })
-  local _ <close> = setmetatable({}, { __close = function() line:release(QUICK_SECONDS) end })
+  local _ <close> = tasks.finally(function() line:release(QUICK_SECONDS) end)
   -- The first try may only have cleared what the other protocols had left in the projector.
   for _ = 1, 2 do
     local power, cause, detail = ask(line)

@@ -5,6 +5,7 @@ local errors = require("projector.errors")
 local json = require("projector.json")
 local names = require("projector.names")
 local sessions = require("projector.mqtt.session")
+local tasks = require("projector.tasks")
 local token = require("projector.mqtt.token")
 local topics = require("projector.mqtt.topics")
 local wait = require("projector.gear.wait")
@@ -160,7 +161,7 @@ function M.open(broker, patience)
     bells = {} }, Caller)
   local deadline, is_open = wait.deadline(BROKER_SECONDS), false
   local heard_at
-  local _ <close> = wait.finally(function() return is_open or session:close() end)
+  local _ <close> = tasks.finally(function() return is_open or session:close() end)
   session:await_filter(session:subscribe(topics.of_any_site("status"), function(topic, payload, is_retained)
     self.presence[topics.names_in(topic)] = (payload == "online" or payload == "offline") and payload or nil
     if is_retained then heard_at = core.real_now() end

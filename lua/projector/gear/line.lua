@@ -3,6 +3,7 @@
 local core = require("projector.core")
 local errors = require("projector.errors")
 local sites = require("projector.site")
+local tasks = require("projector.tasks")
 local wait = require("projector.gear.wait")
 
 local M = {}
@@ -136,7 +137,7 @@ end
 function Line:write(bytes, deadline)
   local connection, is_sent = self:open(deadline), false
   -- What is left of a write that was given up must not go out later.
-  local _ <close> = wait.finally(function()
+  local _ <close> = tasks.finally(function()
     if not is_sent and self.connection == connection then self:drop() end
   end)
   local wire_seconds = self.link.baud and #bytes * BITS_PER_BYTE / self.link.baud or 0
@@ -162,7 +163,7 @@ end
 function Line:use()
   core.check_can_wait()
   self.users = self.users + 1
-  return wait.finally(function()
+  return tasks.finally(function()
     self.users = self.users - 1
     if self.users == 0 and self.connection and not self.connection.is_open then self:drop() end
   end)

@@ -1,6 +1,7 @@
 -- Waiting for the world outside the process. It takes real time, so the virtual clock stands still meanwhile.
 
 local core = require("projector.core")
+local tasks = require("projector.tasks")
 
 local M = {}
 
@@ -26,13 +27,6 @@ function M.till(bell, deadline, probe)
   end
 end
 
----A value for a `<close>` variable, so that `action` runs on a cancellation too.
----@param action fun()
----@return table
-function M.finally(action)
-  return setmetatable({}, { __close = function() action() end })
-end
-
 ---Bounds how many tasks do something at once. The rest wait their turn.
 ---@param limit integer
 ---@return fun(deadline: number): table? enter gives a value for a `<close>` variable, or nil at the deadline
@@ -41,7 +35,7 @@ function M.gate(limit)
   return function(deadline)
     if not M.till(bell, deadline, function() return inside < limit end) then return nil end
     inside = inside + 1
-    return M.finally(function()
+    return tasks.finally(function()
       inside = inside - 1
       bell:ring()
     end)

@@ -7,6 +7,7 @@ local outside = require("projector.gear.outside")
 local port = require("projector.port")
 local sites = require("projector.site")
 local steps = require("projector.steps")
+local tasks = require("projector.tasks")
 local text = require("projector.text")
 local wait = require("projector.gear.wait")
 
@@ -41,7 +42,7 @@ function M.send(mac, options)
   local _ <close> = steps.begin("wake " .. description)
   if outside.recorded("wake", description) then return end
   local sender = line.new("cannot wake " .. description, link)
-  local _ <close> = wait.finally(function() sender:drop() end)
+  local _ <close> = tasks.finally(function() sender:drop() end)
   local _ <close> = sender:use()
   sender:write(("\xFF"):rep(6) .. bytes:rep(16), wait.deadline(SECONDS))
 end

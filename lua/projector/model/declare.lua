@@ -8,6 +8,7 @@ local fit = require("projector.model.fit")
 local models = require("projector.model")
 local names = require("projector.names")
 local sites = require("projector.site")
+local tasks = require("projector.tasks")
 
 local M = {}
 
@@ -85,7 +86,7 @@ end
 ---@param self projector.DeclaredModel
 local function complete(self)
   self.is_completing = true
-  local _ <close> = setmetatable({}, { __close = function() self.is_completing = nil end })
+  local _ <close> = tasks.finally(function() self.is_completing = nil end)
   local own = self.own
   local source = build.inherit(own, own.extends and build.at({ "extends" }, models.parent_of, self))
   if source.abstract then

@@ -102,7 +102,7 @@ function M.subscribe(filter, handler, options)
   adopt(owner, subscription)
   if site.checks or retired[owner] or outside.recorded("mqtt", "subscribe " .. filter) then return subscription end
   local is_in_place = false
-  local _ <close> = wait.finally(function() return is_in_place or subscription:cancel() end)
+  local _ <close> = tasks.finally(function() return is_in_place or subscription:cancel() end)
   local session, sent = subscriptions.listen(subscription, broker_of(site))
   session:await_filter(sent, wait.deadline(options.timeout or SECONDS))
   is_in_place = true

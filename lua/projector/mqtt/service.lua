@@ -155,7 +155,7 @@ local function leave(withdraws)
   local post = current
   if not post then return end
   current = nil
-  local _ <close> = wait.finally(function() post.session:close(not post.mirror:is_settled()) end)
+  local _ <close> = tasks.finally(function() post.session:close(not post.mirror:is_settled()) end)
   if withdraws then post.mirror:replace({}) else post.mirror:set(topics.of_site(post.name, "status"), "offline") end
   wait.till(post.session.bell, wait.deadline(FAREWELL_SECONDS), function()
     return post.mirror:is_settled() or not post.session.is_up

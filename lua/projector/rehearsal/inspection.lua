@@ -105,9 +105,9 @@ local function step_over(reported)
       end
     end
   end
-  return setmetatable({}, { __close = function()
+  return tasks.finally(function()
     for call, fn in pairs(real) do Device[call] = fn end
-  end })
+  end)
 end
 
 ---The wrong names and values that lie behind a scene's first. Any other failure may be the work of the write left out.

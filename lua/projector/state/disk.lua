@@ -3,6 +3,7 @@
 local core = require("projector.core")
 local database = require("projector.core.database")
 local format = require("projector.state.format")
+local tasks = require("projector.tasks")
 local wait = require("projector.gear.wait")
 
 local M = {}
@@ -133,7 +134,7 @@ end
 function Disk:call(job, seconds)
   core.check_can_wait()
   if #self.jobs >= JOB_LIMIT then return false, ("%d requests are waiting for it already"):format(JOB_LIMIT) end
-  local _ <close> = wait.finally(function() self:withdraw(job) end)
+  local _ <close> = tasks.finally(function() self:withdraw(job) end)
   self:submit(job)
   if not self:await(job, seconds) then return false, ("the disk has not answered in %g s"):format(seconds) end
   return job.outcome == "done", job.problem

@@ -4,7 +4,7 @@ local check = require("projector.check")
 local codec = require("projector.state.codec")
 local errors = require("projector.errors")
 local state = require("projector.state")
-local wait = require("projector.gear.wait")
+local tasks = require("projector.tasks")
 
 local M = {}
 
@@ -63,7 +63,7 @@ function M.set(key, value)
 
   local job = { writes = true, bytes = bytes, build = function(add) shelf:write_through(add, key, bytes) end }
   writing[key] = job
-  local _ <close> = wait.finally(function()
+  local _ <close> = tasks.finally(function()
     if writing[key] == job then writing[key] = nil end
   end)
   local done, problem = keeper:call(job, WRITE_SECONDS)

@@ -1,5 +1,6 @@
 local check = require("projector.check")
 local errors = require("projector.errors")
+local tasks = require("projector.tasks")
 
 ---@param invocation projector.Invocation
 ---@return projector.SearchOptions
@@ -57,9 +58,9 @@ local function run(invocation)
   end
 
   local search = require("projector.discover.search").new(options)
-  local _ <close> = setmetatable({}, { __close = function(_, ending)
+  local _ <close> = tasks.finally(function(ending)
     if not ending or errors.is(ending, "cancelled") then conclude(invocation, search:results()) end
-  end })
+  end)
   search:run()
 end
 

@@ -1,6 +1,7 @@
 local core = require("projector.core")
 local errors = require("projector.errors")
 local ports = require("projector.port")
+local tasks = require("projector.tasks")
 local text = require("projector.text")
 
 -- A command may seem this much too early, when the system was slow to hand us the one before it.
@@ -109,13 +110,11 @@ local function run(invocation, name)
   for position, port in ipairs(offered) do devices[position] = text.printable(model.id .. "@" .. port) end
   local json = invocation.output.json and require("projector.json").encode({ model = model.id, ports = offered })
   invocation.output.out((json or table.concat(devices, "\n")) .. "\n")
-  local _ <close> = setmetatable({}, {
-    __close = function()
-      local counts = emulator.counts
-      invocation:remark(("%d frames, %d broken pacing rules, %d power commands in a lock-out, %d lamp strikes")
-        :format(counts.frames, counts.pacing, counts.lock_out, counts.strikes))
-    end,
-  })
+  local _ <close> = tasks.finally(function()
+    local counts = emulator.counts
+    invocation:remark(("%d frames, %d broken pacing rules, %d power commands in a lock-out, %d lamp strikes")
+      :format(counts.frames, counts.pacing, counts.lock_out, counts.strikes))
+  end)
   while true do core.wait(DAY_SECONDS) end
 end
 
