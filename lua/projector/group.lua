@@ -36,7 +36,7 @@ local function devices_of(group)
       named[device.name] = device
     end
   end
-  if not sites.current().checks then group.found = found end
+  if not sites.current():is_loading() then group.found = found end
   return found
 end
 

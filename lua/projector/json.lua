@@ -23,14 +23,6 @@ function M.object(map)
   return setmetatable(map, Object)
 end
 
----Says that a table is a list, which is also what an empty one is taken for.
----@generic T: table
----@param list T
----@return T
-function M.array(list)
-  return list
-end
-
 ---@param char string
 ---@return string
 local function escape(char)

@@ -6,6 +6,7 @@ local pause = require("projector.schedule.pause")
 local poll = require("projector.device.poll")
 local schedulers = require("projector.schedule")
 local settings = require("projector.settings")
+local sites = require("projector.site")
 local state = require("projector.device.state")
 
 local M = {}
@@ -54,6 +55,7 @@ function M.enter(site)
   if older then retire() end
   settings.use(site)
   M.site, scheduler = site, scheduler or schedulers.start()
+  sites.is_running = true
   events.set_live(site, true)
   for _, device in ipairs(site.devices) do
     if not device.line.owner then
@@ -77,7 +79,7 @@ function M.leave()
     retire()
     poll.leave(M.site)
   end
-  M.site, scheduler = nil, nil
+  M.site, scheduler, sites.is_running = nil, nil, false
 end
 
 return M

@@ -1,6 +1,7 @@
 -- The address of a projector or of other gear, as users write it.
 
 local errors = require("projector.errors")
+local percent_decode = require("projector.text").percent_decode
 
 local M = {}
 
@@ -22,19 +23,13 @@ local function refuse(text, problem)
   errors.raise("bad_value", ("the port %s %s"):format(errors.show(text), problem))
 end
 
----@param escaped string
----@return string
-local function unescape(escaped)
-  return (escaped:gsub("%%(%x%x)", function(hex) return string.char(tonumber(hex, 16)) end))
-end
-
 ---@param port projector.Port
 ---@param query string
 local function read_options(port, query)
   for pair in query:gmatch("[^&]+") do
     local name, value = pair:match("^([%w_-]+)=(.*)$")
     if not name then refuse(port.text, "has an option that is not name=value; write & in a value as %26") end
-    name, value = name:lower():gsub("-", "_"), unescape(value)
+    name, value = name:lower():gsub("-", "_"), percent_decode(value)
     local earlier = port.options[name]
     if type(earlier) == "string" then earlier = { earlier } end
     if earlier then table.insert(earlier, value) end

@@ -97,12 +97,7 @@ end
 ---@param site? projector.Site
 ---@return projector.Scene
 function M.find(name, site)
-  site = site or sites.current()
-  local scene = site:find("scene", check.name(name, "a scene's name"))
-  if scene then return scene end
-  local known = {}
-  for position, each in ipairs(site:all("scene")) do known[position] = each.name end
-  errors.raise("bad_value", ("there is no scene %s; %s"):format(errors.show(name), names.advice(name, known)))
+  return (site or sites.current()):get("scene", check.name(name, "a scene's name"))
 end
 
 return M

@@ -59,8 +59,8 @@ local FIELDS = {
 
 ---@param given any
 function M.declare(given)
-  local site, live = sites.current(), package.loaded["projector.live"]
-  if not site.checks and live and live.site then
+  local site = sites.current()
+  if not site:is_loading() and sites.is_running then
     errors.raise("bad_value", "a running site's settings cannot be changed; edit its file, and reload")
   end
   local settings = check.options(check.table(given, "the argument of projector.site"), FIELDS, "projector.site")
@@ -68,7 +68,7 @@ function M.declare(given)
     if settings[field] == nil then settings[field] = value end
   end
   site.settings = settings
-  if not site.checks then M.use(site) end
+  if not site:is_loading() then M.use(site) end
 end
 
 ---Puts into force what is the same for the whole process.

@@ -4,8 +4,14 @@
 local errors = require("projector.errors")
 local names = require("projector.names")
 local tasks = require("projector.tasks")
+local text = require("projector.text")
 
 local M = {}
+
+local NOUNS = { device = "projector" }
+
+---Whether a site is running, under the daemon or in a rehearsal. Only live.lua sets it.
+M.is_running = false
 
 ---@class projector.Site
 ---@field parent? projector.Site
@@ -42,6 +48,8 @@ function M.new(path, parent)
     model = {},
     protocols = {},
     protocol = {},
+    schedules = {},
+    openings = {},
   }, Site)
 end
 
@@ -70,15 +78,45 @@ function Site:all(kind)
   return table.move(self[kind .. "s"], 1, #self[kind .. "s"], #list + 1, list)
 end
 
+---Like `find`, but raises with the nearest name.
+---@param kind "device"|"scene"
+---@param name string
+---@param code? string of the error; bad_value by default
+---@return any
+function Site:get(kind, name, code)
+  local found, known = self:find(kind, name), {}
+  if found then return found end
+  for position, entry in ipairs(self:all(kind)) do known[position] = entry.name end
+  errors.raise(code or "bad_value", ("there is no %s %s; %s")
+    :format(NOUNS[kind] or kind, errors.show(name), names.advice(name, known)))
+end
+
+---@param tag string
+---@return projector.Device[]
+function Site:tagged(tag)
+  local list, folded = {}, names.fold(tag)
+  for _, device in ipairs(self:all("device")) do
+    for _, own in ipairs(device.tags) do
+      if names.fold(own) == folded and list[#list] ~= device then list[#list + 1] = device end
+    end
+  end
+  return list
+end
+
+---@return boolean
+function Site:is_loading()
+  return self.checks ~= nil
+end
+
 ---A site file cannot use a name twice. Later on, the newer takes the older one's place.
 ---@param kind "device"|"scene"|"model"|"protocol"
 ---@param entry { name: string, where?: string }
 function Site:add(kind, entry)
   local list, folded = self[kind .. "s"], names.fold(entry.name)
   local older, position = self[kind][folded], #list + 1
-  if older and self.checks then
+  if older and self:is_loading() then
     errors.raise("bad_value", ("there is a %s %s already, at %s")
-      :format(kind == "device" and "projector" or kind, errors.show(older.name), older.where))
+      :format(NOUNS[kind] or kind, errors.show(older.name), older.where))
   end
   for index = 1, older and #list or 0 do
     if list[index] == older then position = index end
@@ -101,9 +139,8 @@ end
 
 ---@return string such as "2 projectors, 1 scene, 0 schedules"
 function Site:summary()
-  local function count(number, noun) return ("%d %s%s"):format(number, noun, number == 1 and "" or "s") end
-  return ("%s, %s, %s"):format(count(#self.devices, "projector"), count(#self.scenes, "scene"),
-    count(#(self.schedules or {}) + #(self.openings or {}), "schedule"))
+  return ("%s, %s, %s"):format(text.count(#self.devices, "projector"), text.count(#self.scenes, "scene"),
+    text.count(#self.schedules + #self.openings, "schedule"))
 end
 
 ---Whether the running task must leave a projector as a person has set it: `hours` is running its scene again.
@@ -127,7 +164,7 @@ end
 ---@param what string
 function M.refuse_while_loading(what)
   local site = tasks.context().site
-  if site and site.checks then
+  if site and site:is_loading() then
     errors.raise("bad_value", ('a site file only declares, so it cannot %s while it loads; move this into a scene, '
       .. 'or into projector.on("start", …)'):format(what))
   end

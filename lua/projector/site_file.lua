@@ -34,6 +34,13 @@ function M.find(given)
   end
 end
 
+---@return string? directory where this user's state is kept, if there is a home
+function M.state_home()
+  local home = M.environment("HOME")
+  local base = M.environment("XDG_STATE_HOME") or home and home .. "/.local/state"
+  return base and base .. "/projector"
+end
+
 ---@return string? directory nil if there is no site
 function M.find_state()
   if M.chosen.state then return M.chosen.state end
@@ -43,17 +50,16 @@ function M.find_state()
   local folder, name = path:match("^(.-)/?([^/]*)$")
   folder = core.real_path(folder ~= "" and folder or path:find("^/") and "/" or ".") or folder
   if folder .. "/" .. name == M.SYSTEM_PATH then return M.SYSTEM_STATE end
-  local home = M.environment("HOME")
-  local base = M.environment("XDG_STATE_HOME") or home and home .. "/.local/state"
-  return base and ("%s/projector/%s-%s"):format(base, (folder:match("[^/]*$"):sub(1, 32):gsub("[^%w_-]", "_")),
-    names.digest(folder .. "/" .. name):sub(-10))
+  local base, label = M.state_home(), folder:match("[^/]*$"):sub(1, 32):gsub("[^%w_-]", "_")
+  return base and ("%s/%s-%s"):format(base, label, names.digest(folder .. "/" .. name):sub(-10))
 end
 
 ---With its parents. Whoever uses it next tells of a failure.
 ---@param path string
-function M.make_directory(path)
+---@param mode? string in octal digits; "750" by default
+function M.make_directory(path, mode)
   for position in (path .. "/"):gmatch("[^/]()/") do
-    core.make_directory(path:sub(1, position - 1), tonumber("750", 8))
+    core.make_directory(path:sub(1, position - 1), tonumber(mode or "750", 8))
   end
 end
 

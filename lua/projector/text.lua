@@ -112,6 +112,22 @@ function M.printable(text)
   return (M.repair(text):gsub("%c", escape):gsub("\xC2[\x80-\x9F]", escape))
 end
 
+---"1 scene", "2 scenes".
+---@param number integer
+---@param noun string
+---@param plural? string if it is not the noun and an s
+---@return string
+function M.count(number, noun, plural)
+  return ("%d %s"):format(number, number == 1 and noun or plural or noun .. "s")
+end
+
+---Undoes the %20 of a URL.
+---@param escaped string
+---@return string
+function M.percent_decode(escaped)
+  return (escaped:gsub("%%(%x%x)", function(hex) return string.char(tonumber(hex, 16)) end))
+end
+
 ---"A9 00 20".
 ---@param bytes string
 ---@return string

@@ -49,9 +49,8 @@ local function take_up(path)
     for _, decide in ipairs(decisions) do decide(failure == nil) end
   end)
   for _, service in ipairs(SERVICES) do
-    if site.settings[service.field] or package.loaded[service.module] then
-      decisions[#decisions + 1] = require(service.module).prepare(site)
-    end
+    if site.settings[service.field] then service.loaded = require(service.module) end
+    if service.loaded then decisions[#decisions + 1] = service.loaded.prepare(site) end
   end
   if is_stopping then errors.raise("cancelled", "the daemon is stopping") end
   live.enter(site)
@@ -117,7 +116,7 @@ local function stop(listener)
   if listener then listener:close() end
   live.leave()
   for _, service in ipairs(SERVICES) do
-    if package.loaded[service.module] then require(service.module).stop() end
+    if service.loaded then service.loaded.stop() end
   end
   records.close()
   tasks.cancel_all(reason, self)

@@ -40,7 +40,7 @@ end
 ---@return boolean whether it has its table
 function M.is_known(device)
   local inquiry, name = device.inquiry, device.line.told_name
-  if device.site.checks then return false end -- It may have more models to declare.
+  if device.site:is_loading() then return false end -- It may have more models to declare.
   if name ~= inquiry.name then
     local model = model_for(device, name)
     inquiry.name = name

@@ -166,7 +166,7 @@ local function create(given)
   end
   local port, site = ports.parse(options.port), sites.current()
   add_port_options(port, options)
-  if M.holder and not site.checks then follow_holder(port, options) end
+  if M.holder and not site:is_loading() then follow_holder(port, options) end
   local model, protocol = choose(options, port)
   local line = lines.get(model, protocol, port, options)
   local place = port.scheme == "emulator" and line.address:gsub(" #1$", "") or port.text
@@ -185,7 +185,7 @@ local function create(given)
   }, Device)
   device:use_model(model)
   -- All that a site file opens is the site's, so that the daemon polls it.
-  if options.name or options.tags or site.checks and not site:find("device", device.name) then
+  if options.name or options.tags or site:is_loading() and not site:find("device", device.name) then
     site:add("device", device)
   end
   if options.circuit then site:when_loaded(function() require("projector.circuits").check(device) end) end
@@ -202,19 +202,17 @@ end
 ---@param name string
 ---@param site projector.Site
 local function raise_unknown(name, site)
+  if site:tagged(name)[1] then
+    errors.raise("bad_value", ("%s is a tag; use projector.group for it"):format(errors.show(name)))
+  end
   local known = {}
   for _, device in ipairs(site:all("device")) do
     known[device.name] = true
-    for _, tag in ipairs(device.tags) do
-      if names.fold(tag) == names.fold(name) then
-        errors.raise("bad_value", ("%s is a tag; use projector.group for it"):format(errors.show(name)))
-      end
-      known[tag] = true
-    end
+    for _, tag in ipairs(device.tags) do known[tag] = true end
   end
-  errors.raise("bad_value", ("there is no projector or tag %s; %s"):format(errors.show(name),
-    next(known) and names.advice(name, names.sorted(known))
-    or "name it in a site file, or write MODEL@PORT, as in hw50es@/dev/ttyUSB0"))
+  local advice = next(known) and names.advice(name, names.sorted(known))
+    or "name it in a site file, or write MODEL@PORT, as in hw50es@/dev/ttyUSB0"
+  errors.raise("bad_value", ("there is no projector or tag %s; %s"):format(errors.show(name), advice))
 end
 
 ---@param given projector.DeviceOptions|string options, a name from the site, or MODEL@PORT
@@ -234,14 +232,8 @@ end
 ---@return projector.Device[]
 ---@return boolean is_tag
 function M.select(name)
-  local site, tagged, folded = sites.current(), {}, names.fold(name)
-  if not site:find("device", name) then
-    for _, device in ipairs(site:all("device")) do
-      for _, tag in ipairs(device.tags) do
-        if names.fold(tag) == folded and tagged[#tagged] ~= device then tagged[#tagged + 1] = device end
-      end
-    end
-  end
+  local site = sites.current()
+  local tagged = site:find("device", name) and {} or site:tagged(name)
   if tagged[1] then return tagged, true end
   return { M.open(name) }, false
 end

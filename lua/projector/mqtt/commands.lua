@@ -54,23 +54,13 @@ local function start(key, write)
   writes[key], write_count = write, write_count + 1
 end
 
----@param name string
----@return projector.Device
-local function find_device(name)
-  local device = live.site:find("device", name)
-  if device then return device end
-  local known = {}
-  for position, each in ipairs(live.site.devices) do known[position] = each.name end
-  errors.raise("bad_value", ("there is no projector %s; %s"):format(errors.show(name), names.advice(name, known)))
-end
-
 ---While an item is being written, only the newest value for it is kept. Raises for what is wrong on its face.
 ---@param topic string
 ---@param payload string
 ---@param complain projector.mqtt.Complaint told if it fails later
 function M.set(topic, payload, complain)
   local _, name, given = topics.names_in(topic)
-  local device = find_device(name)
+  local device = live.site:get("device", name)
   local write = { device = device, item = given, value = payload, ask = asks.new(), complain = complain }
   -- Checked now, so that a wrong value cannot take the place of a good one.
   if not device.inquiry or device.inquiry.name or lookup.match(device, given) == lookup.POWER then

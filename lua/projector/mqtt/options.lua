@@ -7,6 +7,7 @@ local outside = require("projector.gear.outside")
 local ports = require("projector.port")
 local secrets = require("projector.secrets")
 local sites = require("projector.site")
+local text = require("projector.text")
 local topics = require("projector.mqtt.topics")
 
 local M = {}
@@ -66,8 +67,8 @@ local function read_url(options)
   end
   if login then
     local user, password = login:match("^([^:]*):(.*)$")
-    options.user = options.user or credential(topics.name_of(user or login), "user")
-    options.password = options.password or password and credential(topics.name_of(password), "password")
+    options.user = options.user or credential(text.percent_decode(user or login), "user")
+    options.password = options.password or password and credential(text.percent_decode(password), "password")
   end
   options.host, options.port, options.uses_tls = host, port or PORTS[scheme], scheme == "mqtts"
   options.url = ("%s://%s"):format(scheme, ports.join_address(host, options.port))
@@ -116,7 +117,7 @@ function M.check(given)
   local site = sites.current()
   local options = M.read(given, site.folder)
   if outside.recorder then M.check_files(options) end
-  if site.checks then
+  if site:is_loading() then
     site:when_loaded(function()
       if site.settings.name then return topics.check(topics.of_site(site.settings.name, "status"), "a site's topic") end
       errors.raise("bad_value", 'a site with mqtt needs a name for its topics, as in name = "museum"')

@@ -5,6 +5,7 @@ local core = require("projector.core")
 local options = require("projector.mqtt.options")
 local output = require("projector.output")
 local sessions = require("projector.mqtt.session")
+local sites = require("projector.site")
 
 local M = {}
 
@@ -43,8 +44,7 @@ function M.take(broker)
     shared = setmetatable({ identity = identity, users = 0, listeners = {} }, Shared)
     shared.session = sessions.open(broker, { log = function(line)
       -- A call raises its own failure, but nobody waits for a subscription that a site has declared.
-      local live = package.loaded["projector.live"]
-      if live and live.site and next(shared.listeners) then output.log("mqtt, for scripts: " .. line, {}) end
+      if sites.is_running and next(shared.listeners) then output.log("mqtt, for scripts: " .. line, {}) end
     end })
     open[identity] = shared
   end

@@ -107,7 +107,7 @@ Subscription.__close = Subscription.cancel
 ---@param site projector.Site
 ---@return projector.mqtt.Subscription subscription that hears nothing until `listen`
 function M.new(filter, handler, site)
-  local asker = site.checks and {} or tasks.context()
+  local asker = site:is_loading() and {} or tasks.context()
   return setmetatable({
     filter = filter, handler = handler, where = errors.where(), backlog = {}, backlog_bytes = 0,
     context = { site = site, output = asker.output, invocation = site.parent and asker.invocation },

@@ -2,6 +2,7 @@
 
 local check = require("projector.check")
 local errors = require("projector.errors")
+local percent_decode = require("projector.text").percent_decode
 
 local M = {}
 
@@ -33,19 +34,13 @@ local function escape_forbidden(text)
   return (text:gsub(".[\x80-\xBF]*", function(char) return not is_allowed(char) and escape(char) end))
 end
 
----No two names get the same level, since `name_of` undoes it.
+---No two names get the same level, since it is percent-encoded.
 ---@param name string
 ---@param taken? table<string, true> levels that mean something else in this place
 ---@return string
 local function level(name, taken)
   if taken and taken[name] then return escape(name:sub(1, 1)) .. name:sub(2) end
   return escape_forbidden((name:gsub("[%%/+#]", escape)))
-end
-
----@param text string one level
----@return string
-function M.name_of(text)
-  return (text:gsub("%%(%x%x)", function(hex) return string.char(tonumber(hex, 16)) end))
 end
 
 ---@param site string its name
@@ -81,7 +76,7 @@ end
 ---@return string site, string device, string item
 function M.names_in(topic)
   local levels = split(topic)
-  return M.name_of(levels[2] or ""), M.name_of(levels[3] or ""), M.name_of(levels[4] or "")
+  return percent_decode(levels[2] or ""), percent_decode(levels[3] or ""), percent_decode(levels[4] or "")
 end
 
 ---@param filter string

@@ -102,7 +102,7 @@ function M.declare(given)
   local site = sites.current()
   local protocol = M.build(given, errors.where() or "the site")
   site:add("protocol", protocol)
-  if protocol.model and site.checks then
+  if protocol.model and site:is_loading() then
     site:when_loaded(function() require("projector.model").resolve(protocol.model) end)
   end
   return protocol.name

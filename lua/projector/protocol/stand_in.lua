@@ -3,6 +3,7 @@
 
 local declare = require("projector.protocol.declare")
 local handlers = require("projector.protocol.handlers")
+local text = require("projector.text")
 
 local M = {}
 
@@ -41,9 +42,7 @@ local function decode(frame, request)
   if about ~= subject(request) then return false end
   if REFUSALS[verdict] then return nil, REFUSALS[verdict], "the emulator says " .. verdict end
   local list = {}
-  for word in rest:gmatch(" =(%S*)") do
-    list[#list + 1] = word:gsub("%%(%x%x)", function(hex) return string.char(tonumber(hex, 16)) end)
-  end
+  for word in rest:gmatch(" =(%S*)") do list[#list + 1] = text.percent_decode(word) end
   return verdict == "list" and list or list[1] or true
 end
 

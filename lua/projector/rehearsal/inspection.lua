@@ -42,10 +42,10 @@ end
 ---@return { args: table, is_scheduled?: boolean }[]
 local function trials_of(site, scene)
   local trials, is_bare = {}, false
-  for _, opening in ipairs(site.openings or {}) do
+  for _, opening in ipairs(site.openings) do
     is_bare = is_bare or opening.open == scene or opening.close == scene
   end
-  for _, schedule in ipairs(site.schedules or {}) do
+  for _, schedule in ipairs(site.schedules) do
     if schedule.scene == scene and schedule.args then
       trials[#trials + 1] = { args = schedule.args, is_scheduled = true }
     end
@@ -148,12 +148,12 @@ function M.run(site)
       end
     end
   end
-  for _, schedule in ipairs(site.schedules or {}) do
+  for _, schedule in ipairs(site.schedules) do
     if not timetable.next_of(schedule, core.wall()) then
       warnings[#warnings + 1] = ("%s: %s has no run to come"):format(schedule.where, errors.show(schedule.at.text))
     end
   end
-  for _, opening in ipairs(site.openings or {}) do
+  for _, opening in ipairs(site.openings) do
     if not opening.hours:next(core.wall()) then
       warnings[#warnings + 1] = ("%s: these hours never change again"):format(opening.where)
     end

@@ -100,8 +100,7 @@ local function draw_lamps(report)
   local chart, parts = { first = first, days = days, column = WIDTH / days }, {}
   local axes, outages = draw_axes(chart), draw_spans(chart, report.outages, "outage")
   for position, lamp in ipairs(report.lamps) do
-    local facts = ("%.1f lamp hours, %d start%s")
-      :format(lamp.seconds / 3600, #lamp.spans, #lamp.spans == 1 and "" or "s")
+    local facts = ("%.1f lamp hours, %s"):format(lamp.seconds / 3600, text.count(#lamp.spans, "start"))
     parts[position] = ('<h3>%s <small>%s, %s</small></h3><div class="chart" tabindex="0">'
       .. '<svg role="img" aria-label="When %s is on" viewBox="0 0 %d %d">%s%s%s</svg></div>'):format(escape(lamp.name),
       escape(lamp.model), facts, escape(lamp.name), LEFT + WIDTH, TOP + HEIGHT + BOTTOM, axes,

@@ -15,8 +15,8 @@ end
 ---@param report projector.Report
 ---@return string
 function M.verdict(report)
-  local function count(number, noun) return ("%d %s%s"):format(number, noun, number == 1 and "" or "s") end
-  return ("%s, %d failed, %s"):format(count(report.runs, "run"), report.failed, count(#report.warnings, "warning"))
+  return ("%s, %d failed, %s")
+    :format(text.count(report.runs, "run"), report.failed, text.count(#report.warnings, "warning"))
 end
 
 ---@param report projector.Report

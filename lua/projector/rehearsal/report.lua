@@ -106,7 +106,7 @@ end
 ---@param time number
 ---@return boolean
 local function is_open_at(site, time)
-  for _, opening in ipairs(site.openings or {}) do
+  for _, opening in ipairs(site.openings) do
     if opening.hours:state(time) then return true end
   end
   return false

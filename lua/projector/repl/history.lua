@@ -9,7 +9,7 @@ local text = require("projector.text")
 local M = {}
 
 local LINES_AT_MOST = 1000
-local PRIVATE = tonumber("700", 8)
+local PRIVATE = "700"
 local TELLING_WORDS = { "passw", "pwd", "secret", "token", "community", "authorization", "apikey" }
 
 ---@class projector.History
@@ -61,7 +61,7 @@ function History:save(entry)
     local line = all[position]
     if line ~= kept[#kept] and secrets.redact(line) == line then kept[#kept + 1] = line end
   end
-  for slash in self.path:gmatch("()/") do core.make_directory(self.path:sub(1, slash), PRIVATE) end
+  site_file.make_directory(self.path:match("^.*/"), PRIVATE)
   local draft = ("%s.%08x"):format(self.path, math.floor(core.now() * 1e6) & 0xFFFFFFFF)
   local file = io.open(draft, "wb")
   if not file then return end
@@ -71,9 +71,8 @@ end
 
 ---@return projector.History
 function M.open()
-  local home = site_file.environment("HOME")
-  local state = site_file.environment("XDG_STATE_HOME") or home and home .. "/.local/state"
-  return setmetatable({ path = state and state .. "/projector/repl/history" }, History)
+  local state = site_file.state_home()
+  return setmetatable({ path = state and state .. "/repl/history" }, History)
 end
 
 return M

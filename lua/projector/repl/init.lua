@@ -10,6 +10,7 @@ local secrets = require("projector.secrets")
 local show = require("projector.repl.show")
 local syntax = require("projector.repl.syntax")
 local tasks = require("projector.tasks")
+local text = require("projector.text")
 local values = require("projector.device.values")
 
 local M = {}
@@ -163,8 +164,7 @@ function M.run(invocation)
     invocation.output.has_failed = nil
   elseif self.failures > 0 then
     -- As a task, so that what the entries have spawned still runs to its end.
-    local message = ("%d %s failed"):format(self.failures, self.failures == 1 and "entry" or "entries")
-    tasks.spawn(errors.raise, "script", message)
+    tasks.spawn(errors.raise, "script", text.count(self.failures, "entry", "entries") .. " failed")
   end
 end
 

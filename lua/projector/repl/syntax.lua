@@ -1,6 +1,5 @@
 -- Where the cursor stands in unfinished Lua, and what the expressions before it are. No code runs to find that out.
 
-local names = require("projector.names")
 local sites = require("projector.site")
 local tokens = require("projector.tokens")
 
@@ -55,14 +54,8 @@ end
 function M.target(name, site)
   if type(name) ~= "string" then return nil end
   site = site or sites.current()
-  local named, tagged = site:find("device", name), {}
-  if named then return named end
-  for _, device in ipairs(site:all("device")) do
-    for _, tag in ipairs(device.tags) do
-      if names.fold(tag) == names.fold(name) then tagged[#tagged + 1] = device end
-    end
-  end
-  return tagged[1] and require("projector.group").new(tagged)
+  local named, tagged = site:find("device", name), site:tagged(name)
+  return named or tagged[1] and require("projector.group").new(tagged)
 end
 
 ---@param position integer

@@ -52,7 +52,7 @@ local function options_of(given, fields, call, ...)
   for _, field in ipairs({ ... }) do
     if options[field] == nil then errors.raise("bad_value", ("%s needs %s = …"):format(call, field)) end
   end
-  if not sites.current().checks then
+  if not sites.current():is_loading() then
     output.log(("%s: %s has effect only in a site file, under `projector serve`"):format(errors.where(), call))
   end
   return options
@@ -72,7 +72,6 @@ function M.schedule(given)
   local options = options_of(given, SCHEDULE, "projector.schedule", "at", "scene")
   local site, where = sites.current(), errors.where()
   site:when_loaded(function()
-    site.schedules = site.schedules or {}
     table.insert(site.schedules, {
       at = at.new(options.at, site.settings),
       except = exceptions(site, options.except),
@@ -90,7 +89,6 @@ end
 ---@param where? string
 ---@return projector.OpeningHours
 local function opening_of(site, open, close, where)
-  site.openings = site.openings or {}
   for _, opening in ipairs(site.openings) do
     if opening.open == open and opening.close == close then return opening end
   end

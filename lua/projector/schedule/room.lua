@@ -61,7 +61,7 @@ Room.__index = Room
 ---@return projector.Room[]
 function M.of(site, before, wake)
   local list = {}
-  for position, opening in ipairs(site.openings or {}) do
+  for position, opening in ipairs(site.openings) do
     local key = "hours\t" .. opening.key
     list[position] = before[key] or setmetatable({ key = key, wake = wake, present = {} }, Room)
     list[position].opening = opening

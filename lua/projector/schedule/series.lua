@@ -38,7 +38,7 @@ Series.__index = Series
 ---@return projector.Series[]
 function M.of(site, before)
   local list, by_key = {}, {}
-  for _, schedule in ipairs(site.schedules or {}) do
+  for _, schedule in ipairs(site.schedules) do
     local is_plain, args = pcall(json.encode, schedule.args)
     local key = ("schedule\t%s\t%s"):format(names.fold(schedule.scene.name), is_plain and args or schedule.at.text)
     if not by_key[key] then

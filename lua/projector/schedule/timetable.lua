@@ -24,13 +24,13 @@ end
 ---@return (fun(after: number): projector.ComingRun?)[]
 local function sources_of(site)
   local sources = {}
-  for _, schedule in ipairs(site.schedules or {}) do
+  for _, schedule in ipairs(site.schedules) do
     sources[#sources + 1] = function(after)
       local time = M.next_of(schedule, after)
       return time and { time = time, scene = schedule.scene.name, trigger = "schedule", args = schedule.args }
     end
   end
-  for _, opening in ipairs(site.openings or {}) do
+  for _, opening in ipairs(site.openings) do
     sources[#sources + 1] = function(after)
       local time, is_open = opening.hours:next(after)
       return time and { time = time, scene = (is_open and opening.open or opening.close).name, trigger = "hours" }

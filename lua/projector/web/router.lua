@@ -6,6 +6,7 @@ local files = require("projector.web.files")
 local gate = require("projector.web.gate")
 local live = require("projector.live")
 local names = require("projector.names")
+local percent_decode = require("projector.text").percent_decode
 local requests = require("projector.web.request")
 
 local M = {}
@@ -38,12 +39,6 @@ for _, group in ipairs({ "devices", "scenes", "runs", "schedule", "service" }) d
   end
 end
 
----@param escaped string
----@return string
-local function unescape(escaped)
-  return (escaped:gsub("%%(%x%x)", function(hex) return string.char(tonumber(hex, 16)) end))
-end
-
 ---The path is split before it is unescaped, so that a name may hold a slash.
 ---@param path string
 ---@return table<string, projector.web.Route>?, string[]?
@@ -52,7 +47,7 @@ local function find(path)
   for segment in path:gmatch("/([^/]*)") do
     if not node then break end
     local child = segment ~= "*" and node.children[segment]
-    if not child then captured[#captured + 1] = unescape(segment) end
+    if not child then captured[#captured + 1] = percent_decode(segment) end
     node = child or segment ~= "" and node.children["*"]
   end
   if node and node.routes then return node.routes, captured end
@@ -89,7 +84,7 @@ local function perform(request, route, target)
     local given = {}
     for pair in target.query:gsub("+", " "):gmatch("[^&]+") do
       local name, value = pair:match("^([^=]*)=?(.*)$")
-      given[unescape(name)] = unescape(value)
+      given[percent_decode(name)] = percent_decode(value)
     end
     target.checked[route] = check.options(given, route.query, "the query")
   end

@@ -1,4 +1,5 @@
 local errors = require("projector.errors")
+local text = require("projector.text")
 
 ---@type projector.Command
 return {
@@ -24,8 +25,6 @@ return {
       data.faults[position].scene = fault.scene
     end
     invocation:result(data, not worst and ("%s is fine: %s"):format(site.path, site:summary()) or nil)
-    if worst then
-      errors.raise(worst.code, ("%s has %d fault%s"):format(site.path, #faults, faults[2] and "s" or ""))
-    end
+    if worst then errors.raise(worst.code, ("%s has %s"):format(site.path, text.count(#faults, "fault"))) end
   end,
 }

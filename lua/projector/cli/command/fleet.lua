@@ -1,6 +1,7 @@
 local check = require("projector.check")
 local errors = require("projector.errors")
 local site_file = require("projector.site_file")
+local text = require("projector.text")
 
 local PATIENCE_SECONDS, PATIENCE_SECONDS_AT_MOST = 5, 60
 local SCENE_SECONDS = 15 * 60
@@ -30,7 +31,7 @@ local function sites_in(list)
   if not list then return nil end
   local sites = {}
   for part in (list .. ","):gmatch("%s*(.-)%s*,") do
-    sites[#sites + 1] = require("projector.mqtt.topics").name_of(check.name(part, "a name in --sites"))
+    sites[#sites + 1] = text.percent_decode(check.name(part, "a name in --sites"))
   end
   return sites
 end

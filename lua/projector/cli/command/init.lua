@@ -2,6 +2,7 @@ local annotations = require("projector.annotations")
 local core = require("projector.core")
 local errors = require("projector.errors")
 local names = require("projector.names")
+local site_file = require("projector.site_file")
 local text = require("projector.text")
 
 local ANNOTATIONS = "annotations"
@@ -44,7 +45,7 @@ end
 ---@param outcome string
 function Scaffold:write(name, content, outcome)
   local shown, path = self:path(name)
-  for slash in path:gmatch("()/") do core.make_directory(path:sub(1, slash)) end
+  site_file.make_directory(path:match("^.*/") or ".", "777")
   local draft = path .. ".projector-init"
   local file, problem = io.open(draft, "wb")
   if file then
@@ -93,7 +94,7 @@ end
 ---@param folder string
 ---@return string
 local function next_steps(folder)
-  local site = require("projector.site_file").environment("PROJECTOR_SITE") and " --site site.lua" or ""
+  local site = site_file.environment("PROJECTOR_SITE") and " --site site.lua" or ""
   local rows = {
     { ("  projector%s status"):format(site), "ask both emulated projectors how they are" },
     { ('  projector%s scene "movie night"'):format(site), "run a scene; add --trace to see each frame" },

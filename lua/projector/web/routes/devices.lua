@@ -7,7 +7,6 @@ local errors = require("projector.errors")
 local events = require("projector.events")
 local json = require("projector.json")
 local lookup = require("projector.device.lookup")
-local names = require("projector.names")
 local shapes = require("projector.web.shapes")
 local state = require("projector.device.state")
 local stream = require("projector.web.stream")
@@ -41,8 +40,7 @@ events.listen(forget_answers)
 ---@param name string
 ---@return projector.Device
 local function find(request, name)
-  return request.site:find("device", name) or errors.raise("not_found", ("there is no projector %s; %s")
-    :format(errors.show(name), names.advice(name, values.names_of(request.site.devices))))
+  return request.site:get("device", name, "not_found")
 end
 
 ---@generic T

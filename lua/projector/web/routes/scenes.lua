@@ -2,12 +2,10 @@
 
 local asks = require("projector.ask")
 local check = require("projector.check")
-local errors = require("projector.errors")
 local names = require("projector.names")
 local requests = require("projector.web.request")
 local runs = require("projector.runs")
 local shapes = require("projector.web.shapes")
-local values = require("projector.device.values")
 local work = require("projector.web.work")
 
 -- In a scene, these are the script's mistakes and not the client's.
@@ -42,8 +40,7 @@ end
 ---@param request projector.web.Request
 ---@param name string
 local function start(request, name)
-  local scene = request.site:find("scene", name) or errors.raise("not_found", ("there is no scene %s; %s")
-    :format(errors.show(name), names.advice(name, values.names_of(request.site.scenes))))
+  local scene = request.site:get("scene", name, "not_found")
   local args, run = request:members({ args = check.table }).args, nil
   -- Its place comes first, so that a request which is refused has started nothing.
   if request.query.wait then

@@ -46,7 +46,7 @@ local function show(request)
     data.runs = timetable.coming(request.site, now, count + 1, last)
     data.more, data.runs[count + 1] = #data.runs > count, nil
     for _, run in ipairs(data.runs) do run.time = shapes.time(run.time) end
-    for position, opening in ipairs(request.site.openings or {}) do
+    for position, opening in ipairs(request.site.openings) do
       data.hours[position] =
         { open = opening.open.name, close = opening.close.name, spans = spans_of(opening.hours, now, last) }
     end
