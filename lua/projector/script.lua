@@ -61,8 +61,8 @@ function M.compile(source, name, globals)
   if chunk then return chunk end
   local number, message = problem:match(":(%d+): (.*)$")
   if not number then errors.raise("bad_value", problem, { where = name }) end
-  local advice = M.look_alike(line_of(source, tonumber(number))) or message:find("near '<\\%d+>'$")
-    and "outside quotes and comments, Lua takes only plain ASCII"
+  local advice = M.look_alike(line_of(source, tonumber(number)))
+    or message:find("near '<\\%d+>'$") and "outside quotes and comments, Lua takes only plain ASCII"
   errors.raise("bad_value", advice and ("%s: %s"):format(message, advice) or message, { where = name .. ":" .. number })
 end
 

@@ -26,6 +26,8 @@ M.is_running = false
 ---@field model table<string, projector.DeclaredModel> by folded id
 ---@field protocols projector.Protocol[] as declared
 ---@field protocol table<string, projector.Protocol> by folded id
+---@field schedules projector.Schedule[]
+---@field openings projector.OpeningHours[]
 ---@field globals? table
 ---@field checks? fun()[] while it loads: what can only be checked when all is declared
 local Site = {}
@@ -127,7 +129,7 @@ end
 ---Runs a check once everything is declared, and blames the line that asks for it now.
 ---@param check fun()
 function Site:when_loaded(check)
-  if not self.checks then return check() end
+  if not self:is_loading() then return check() end
   local where = errors.where()
   self.checks[#self.checks + 1] = function()
     local ok, failure = pcall(check)

@@ -54,9 +54,9 @@ function M.for_line(line)
     if event == "sent" then label = meaning end
     if not next(tracers) then return end
     if event == "answered" then meaning = require("projector.device.commands").explain(line, label, meaning) end
-    if event == "unanswered" and meaning:find("^key ") and (line.protocol.key_answer or line.model.timing.key_answer)
-      ~= "always" then
-      meaning = meaning .. ", which needs none"
+    if event == "unanswered" and meaning:find("^key ") then
+      local habit = line.protocol.key_answer or line.model.timing.key_answer
+      if habit ~= "always" then meaning = meaning .. ", which needs none" end
     end
     local frame = show(line, bytes)
     local entry = ("%s %s %s"):format(line.name, MARKS[event] or "-", frame == "" and "" or frame .. "  ")

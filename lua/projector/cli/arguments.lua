@@ -25,15 +25,15 @@ end
 ---@param rest string[] the words after it, last first
 local function take_option(parsed, word, rest)
   local name, value = word:match("^%-%-([^=]*)=(.*)$")
-  local known, option = {}, nil
+  local typed, known, option = name and "--" .. name or word, {}, nil
   for position, each in ipairs(M.options_of(parsed.command)) do
     known[position] = "--" .. each.name
-    if "--" .. each.name == (name and "--" .. name or word) then option = each end
+    if known[position] == typed then option = each end
   end
   if not option then
     if parsed.words[1] and parsed.command.passes_options then return table.insert(parsed.words, word) end
     errors.raise("bad_value", ("there is no option %s; %s")
-      :format(errors.show(name and "--" .. name or word), names.advice(word:match("^[^=]*"), known)))
+      :format(errors.show(typed), names.advice(word:match("^[^=]*"), known)))
   end
   if value and not option.value then errors.raise("bad_value", ("--%s takes no value"):format(name)) end
   value = not option.value or value or table.remove(rest)

@@ -9,7 +9,7 @@ local M = {}
 local REQUEST_BYTES_AT_MOST = 17 << 20
 local WORDS_AT_MOST = 10000
 local REQUEST_BEATS_AT_MOST = 10
-local WIDTHS = { 20, 1000 }
+local COLUMNS_AT_LEAST, COLUMNS_AT_MOST = 20, 1000
 local PIECE_BYTES = 256 << 10
 local DRAIN_SECONDS = 0.01
 
@@ -90,7 +90,7 @@ function Client:take(kind, payload)
   elseif kind == "f" then
     request.file = payload
   elseif kind == "t" then
-    request.width = math.max(WIDTHS[1], math.min(WIDTHS[2], math.tointeger(tonumber(payload)) or 0))
+    request.width = math.max(COLUMNS_AT_LEAST, math.min(COLUMNS_AT_MOST, math.tointeger(tonumber(payload)) or 0))
   elseif kind == "g" then
     request.version = payload
     self:on_request()

@@ -42,7 +42,8 @@ end
 ---@param entry projector.state.Run
 local function note_run(entry)
   local what = entry.status == "running" and "started by " .. entry.trigger
-    or entry.status == "waiting" and "waiting for its turn" or history.outcome(entry)
+    or entry.status == "waiting" and "waiting for its turn"
+    or history.outcome(entry)
   M.write(("run %d, %s: %s"):format(entry.id, entry.scene, what))
 end
 

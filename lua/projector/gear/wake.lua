@@ -13,7 +13,7 @@ local wait = require("projector.gear.wait")
 
 local M = {}
 
-local SECONDS = 5
+local SEND_SECONDS = 5
 
 ---@type projector.Checker
 local function check_host(value, what)
@@ -44,7 +44,7 @@ function M.send(mac, options)
   local sender = line.new("cannot wake " .. description, link)
   local _ <close> = tasks.finally(function() sender:drop() end)
   local _ <close> = sender:use()
-  sender:write(("\xFF"):rep(6) .. bytes:rep(16), wait.deadline(SECONDS))
+  sender:write(("\xFF"):rep(6) .. bytes:rep(16), wait.deadline(SEND_SECONDS))
 end
 
 return M

@@ -112,8 +112,8 @@ end
 local function check_id(id)
   if id == nil then errors.raise("bad_value", 'it needs an id, such as id = "acme-x100"') end
   if #id > ID_BYTES_AT_MOST or not id:find("^%w[%w_.+-]*$") then
-    errors.raise("bad_value", ('the id %s must be letters, digits and hyphens, such as "acme-x100"; name may be any '
-      .. "text"):format(errors.show(id)))
+    errors.raise("bad_value", ('the id %s must be letters, digits and hyphens, such as "acme-x100"; '
+      .. "name may be any text"):format(errors.show(id)))
   end
 end
 

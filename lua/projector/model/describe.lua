@@ -71,17 +71,22 @@ function M.ports_text(model)
   return ports[1] and table.concat(ports, ", ") or "tcp://"
 end
 
+---@return string? nil for an action that takes no value
+local function allowed_text(item)
+  local range = item.min and ("%d to %d"):format(item.min, item.max)
+  local choices = item.values and table.concat(item.values, ", ")
+  if item.kind == "rgb" then return "red,green,blue, each " .. range end
+  if item.kind == "gamma_curve" then return ("COLOUR=reference,high,mid,low: %s; %s"):format(choices, range) end
+  if item.kind == "flags" then return "any of " .. choices end
+  if choices or range then return choices or range end
+  if item.kind == "hhhhmm" then return "hours" end
+  return item.kind ~= "action" and item.kind or nil
+end
+
 ---@param item projector.ItemDescription
 ---@return string
 function M.values_text(item)
-  local range = item.min and ("%d to %d"):format(item.min, item.max)
-  local choices = item.values and table.concat(item.values, ", ")
-  local parts = {
-    item.kind == "rgb" and "red,green,blue, each " .. range
-      or item.kind == "gamma_curve" and ("COLOUR=reference,high,mid,low: %s; %s"):format(choices, range)
-      or item.kind == "flags" and "any of " .. choices
-      or choices or range or item.kind == "hhhhmm" and "hours" or item.kind ~= "action" and item.kind or nil,
-  }
+  local parts = { allowed_text(item) }
   parts[#parts + 1] = item.password and "a password" or nil
   parts[#parts + 1] = item.destructive and "needs --confirm" or nil
   parts[#parts + 1] = item.via and ("only over %s://"):format(item.via)

@@ -73,10 +73,10 @@ local function check_mitsubishi(item)
       refuse('%s must be the characters on the wire, in quotes, such as "1"', choice.name)
     end
   end
-  if item.range and not (item.format or "%d"):find("d$") then refuse("the protocol mitsubishi has decimal numbers") end
-  local format = item.format or "%d"
-  if item.range and (#format:format(item.range[1]) ~= #format:format(item.range[2])
-      or item.range[1] < 0 and not format:find("+", 1, true)) then
+  if not item.range then return end
+  local format, lowest, highest = item.format or "%d", item.range[1], item.range[2]
+  if not format:find("d$") then refuse("the protocol mitsubishi has decimal numbers") end
+  if #format:format(lowest) ~= #format:format(highest) or lowest < 0 and not format:find("+", 1, true) then
     refuse('it needs a format that gives every number in its range the same width, such as "%%02d" or "%%+03d"')
   end
 end

@@ -125,11 +125,11 @@ local function format(value, what)
   errors.raise("bad_value", 'format must be like "%d", "%+03d" or "%02X", not ' .. errors.show(value))
 end
 
+local KINDS = { "int", "enum", "switch", "flags", "text", "mac", "ipv4", "rgb", "gamma_curve", "hhhhmm", "action" }
 local FIELDS = {
   code = wire,
   set_code = wire,
-  kind = check.one_of("int", "enum", "switch", "flags", "text", "mac", "ipv4", "rgb", "gamma_curve", "hhhhmm",
-    "action"),
+  kind = check.one_of(table.unpack(KINDS)),
   access = check.one_of("r", "w", "rw"),
   group = check.name,
   range = range,

@@ -16,7 +16,7 @@ local wait = require("projector.gear.wait")
 
 local M = {}
 
-local SECONDS = 10
+local DEFAULT_SECONDS = 10
 local PAYLOAD_BYTES_AT_MOST = 256 << 10
 local SUBSCRIPTIONS_AT_MOST = 256
 
@@ -71,7 +71,7 @@ function M.publish(topic, value, options)
   local _ <close> = steps.begin("publish " .. outside.line(topic))
   if outside.recorded("mqtt", ("publish %s %s"):format(topic, payload)) then return end
   local shared <close> = pool.take(broker)
-  shared.session:await_publish(topic, payload, options.retain, wait.deadline(options.timeout or SECONDS))
+  shared.session:await_publish(topic, payload, options.retain, wait.deadline(options.timeout or DEFAULT_SECONDS))
 end
 
 ---@param owner projector.Site|projector.Run
@@ -100,11 +100,12 @@ function M.subscribe(filter, handler, options)
   local subscription = subscriptions.new(filter, check.callable(handler, "a handler"), site)
   site:when_loaded(function() broker_of(site) end)
   adopt(owner, subscription)
-  if site:is_loading() or retired[owner] or outside.recorded("mqtt", "subscribe " .. filter) then return subscription end
+  if site:is_loading() or retired[owner] then return subscription end
+  if outside.recorded("mqtt", "subscribe " .. filter) then return subscription end
   local is_in_place = false
   local _ <close> = tasks.finally(function() return is_in_place or subscription:cancel() end)
   local session, sent = subscriptions.listen(subscription, broker_of(site))
-  session:await_filter(sent, wait.deadline(options.timeout or SECONDS))
+  session:await_filter(sent, wait.deadline(options.timeout or DEFAULT_SECONDS))
   is_in_place = true
   return subscription
 end

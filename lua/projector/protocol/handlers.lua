@@ -146,10 +146,8 @@ local function is_named(self, frame, hint)
   for _, item in ipairs(self.line.model.items) do
     local sample = item.choices and item.choices[1].wire or item.range and item.range[1] or ""
     if item.access ~= "w" and fits("get", item.name, item.code) then return false end
-    if item.access ~= "r" and fits(item.kind == "action" and "action" or "set", item.name, item.set_code or item.code,
-      sample) then
-      return false
-    end
+    local write = item.kind == "action" and "action" or "set"
+    if item.access ~= "r" and fits(write, item.name, item.set_code or item.code, sample) then return false end
   end
   for _, key in ipairs(self.line.model.keys) do
     if fits("key", key.name, key.wire) then return false end

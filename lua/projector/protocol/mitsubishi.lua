@@ -56,8 +56,8 @@ function codec.decode(item, answers)
   local curves, width = {}, #item.choices[1].wire
   for position, color in ipairs(values.COLORS) do
     local high, mid, low = numbers(answers[position]:sub(width + 1))
-    curves[color] = { reference = values.from_wire(item, answers[position]:sub(1, width)), high = high, mid = mid,
-      low = low }
+    local reference = values.from_wire(item, answers[position]:sub(1, width))
+    curves[color] = { reference = reference, high = high, mid = mid, low = low }
   end
   return curves
 end

@@ -83,7 +83,9 @@ end
 function Rehearsal:play(path, from, to, outages)
   local report, process = self.report, output.process
   local out, log, json = process.out, process.log, process.json
-  local _ <close> = tasks.finally(function() process.out, process.log, process.json, process.has_failed = out, log, json, nil end)
+  local _ <close> = tasks.finally(function()
+    process.out, process.log, process.json, process.has_failed = out, log, json, nil
+  end)
   -- What the site prints and logs goes into the timeline.
   process.json, process.log = false, function(line) self:add("log", line) end
   process.out = function(bytes) self:add("log", (bytes:gsub("\n$", ""))) end

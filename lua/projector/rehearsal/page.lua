@@ -60,9 +60,11 @@ local function draw_spans(chart, spans, class)
     local last, bottom = place_of(span.to)
     for day = math.max(first, chart.first), math.min(last, chart.first + chart.days - 1) do
       local from, to, width = day == first and top or 0, day == last and bottom or 1, chart.column - 2 * inset
-      parts[#parts + 1] = to > from and ("M%.2f %.1fh%.2fv%.1fh-%.2fz")
-        :format(LEFT + (day - chart.first) * chart.column + inset,
-        TOP + from * HEIGHT, width, math.max((to - from) * HEIGHT, 1), width) or nil
+      if to > from then
+        local x, y = LEFT + (day - chart.first) * chart.column + inset, TOP + from * HEIGHT
+        local height = math.max((to - from) * HEIGHT, 1)
+        parts[#parts + 1] = ("M%.2f %.1fh%.2fv%.1fh-%.2fz"):format(x, y, width, height, width)
+      end
     end
   end
   return parts[1] and ('<path class="%s" d="%s"/>'):format(class, table.concat(parts)) or ""
@@ -85,8 +87,7 @@ local function draw_axes(chart)
       or not by_month and offset % every == 0
     if is_marked and x < LEFT + WIDTH - 50 then
       parts[#parts + 1] = ('<path class="grid" d="M%.1f %dv%d"/><text x="%.1f" y="%d">%s</text>')
-        :format(x, TOP, HEIGHT + 4,
-        x + 3, TOP + HEIGHT + 16, os.date(by_month and "!%b %Y" or "!%a %d %b", noon))
+        :format(x, TOP, HEIGHT + 4, x + 3, TOP + HEIGHT + 16, os.date(by_month and "!%b %Y" or "!%a %d %b", noon))
     end
   end
   return table.concat(parts)
@@ -100,11 +101,11 @@ local function draw_lamps(report)
   local chart, parts = { first = first, days = days, column = WIDTH / days }, {}
   local axes, outages = draw_axes(chart), draw_spans(chart, report.outages, "outage")
   for position, lamp in ipairs(report.lamps) do
+    local name, lit = escape(lamp.name), draw_spans(chart, lamp.spans, "lamp")
     local facts = ("%.1f lamp hours, %s"):format(lamp.seconds / 3600, text.count(#lamp.spans, "start"))
     parts[position] = ('<h3>%s <small>%s, %s</small></h3><div class="chart" tabindex="0">'
-      .. '<svg role="img" aria-label="When %s is on" viewBox="0 0 %d %d">%s%s%s</svg></div>'):format(escape(lamp.name),
-      escape(lamp.model), facts, escape(lamp.name), LEFT + WIDTH, TOP + HEIGHT + BOTTOM, axes,
-      draw_spans(chart, lamp.spans, "lamp"), outages)
+      .. '<svg role="img" aria-label="When %s is on" viewBox="0 0 %d %d">%s%s%s</svg></div>')
+      :format(name, escape(lamp.model), facts, name, LEFT + WIDTH, TOP + HEIGHT + BOTTOM, axes, lit, outages)
   end
   return table.concat(parts, "\n")
 end
@@ -118,9 +119,9 @@ local function list_timeline(report)
     rows[position] = ("<tr%s><td>%s<td>%s"):format(entry.kind == "failed" and ' class="failed"' or "",
       os.date("%a %Y-%m-%d %H:%M:%S", entry.time), escape(entry.text))
   end
+  local extent = total > #rows and ("the first %d of %d entries"):format(#rows, total) or total .. " entries"
   return ("<details><summary>Timeline <small>%s</small></summary><table>\n%s\n</table></details>")
-    :format(total > #rows and ("the first %d of %d entries")
-      :format(#rows, total) or total .. " entries", table.concat(rows, "\n"))
+    :format(extent, table.concat(rows, "\n"))
 end
 
 ---@param report projector.Report

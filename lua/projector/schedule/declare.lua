@@ -32,12 +32,9 @@ local DEFAULT_CATCH_UP_SECONDS = 60
 ---@field hours projector.time.Hours
 ---@field where? string
 
----@class projector.Site
----@field schedules? projector.Schedule[]
----@field openings? projector.OpeningHours[]
-
-local SCHEDULE = { at = check.any, scene = check.name, args = check.table, catch_up = check.duration,
-  except = check.any }
+local SCHEDULE = {
+  at = check.any, scene = check.name, args = check.table, catch_up = check.duration, except = check.any,
+}
 local HOURS = {
   days = check.any, from = check.any, to = check.any, open = check.name, close = check.name, except = check.any,
 }

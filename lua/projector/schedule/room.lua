@@ -78,6 +78,12 @@ function Room:member(name)
   return records.get(key), key
 end
 
+---@param record {is_open: boolean}
+---@return projector.Scene
+function Room:scene_for(record)
+  return record.is_open and self.opening.open or self.opening.close
+end
+
 ---Finds out which period it is.
 ---@param now number
 ---@param was_edited? boolean the rules are new, so only open and closed can be compared
@@ -158,7 +164,7 @@ end
 ---@private
 ---@param record projector.RoomRecord
 function Room:begin(record)
-  local scene, older = record.is_open and self.opening.open or self.opening.close, self.attempt
+  local scene, older = self:scene_for(record), self.attempt
   local attempt, context = { period = record.period, scene = scene, lost = {} }, self:context(record)
   local trigger = self.cause and "hours, " .. self.cause or record.was_tried and "hours, again" or "hours"
   self.attempt, self.retry_at, self.cause = attempt, nil, nil
@@ -179,8 +185,8 @@ function Room:begin(record)
     name = "the hours of " .. scene.name,
     background = true,
     on_end = function(task)
-      self:conclude(attempt, task.failure or attempt.run and attempt.run.status == "failed" and attempt.run.error
-        or nil)
+      local has_failed = attempt.run and attempt.run.status == "failed"
+      self:conclude(attempt, task.failure or has_failed and attempt.run.error or nil)
     end,
   })
 end
@@ -193,7 +199,7 @@ function Room:tick(is_paused)
     if core.now() >= (self.retry_at or -math.huge) then self:begin(record) end
   elseif self.said_paused ~= record.period then
     self.said_paused = record.period
-    history.skip((record.is_open and self.opening.open or self.opening.close).name, "hours", self.since or core.wall(),
+    history.skip(self:scene_for(record).name, "hours", self.since or core.wall(),
       "the schedule is paused; hours catches up when the pause ends")
   end
 end

@@ -103,8 +103,8 @@ function Series:start(schedule, time, now)
   if now - time > ON_TIME_SECONDS then trigger = ("%s, caught up from %s"):format(trigger, instant.format(time)) end
   local args = {}
   for name, value in pairs(schedule.args or {}) do args[name] = value end
-  local started, run, is_new = pcall(runs.start, schedule.scene, args, trigger,
-    { ask = asks.new(FAULT_PATIENCE_SECONDS) })
+  local context = { ask = asks.new(FAULT_PATIENCE_SECONDS) }
+  local started, run, is_new = pcall(runs.start, schedule.scene, args, trigger, context)
   if not started then return self:skip(schedule, time, run.message) end
   run.task:keep()
   if not is_new then return self:skip(schedule, time, ("its run %d was still under way"):format(run.id)) end
@@ -130,9 +130,9 @@ function Series:latest(schedule, now, absence)
     if not time or self:has_dealt_with(time, not absence) then break end
     local exception = schedule.except:covers(time)
     local is_late = now - time > math.max(schedule.catch_up, ON_TIME_SECONDS)
+    if not exception and not is_late then return { series = self, schedule = schedule, time = time } end
     local reason = exception and "except " .. exception
-      or is_late and ("%s, and it was too late to catch up"):format(absence or "the engine was held up") or nil
-    if not reason then return { series = self, schedule = schedule, time = time } end
+      or ("%s, and it was too late to catch up"):format(absence or "the engine was held up")
     found = found or { series = self, schedule = schedule, time = time, reason = reason }
     if is_late then break end
     time = schedule.at:previous(time - 1, earliest)
@@ -151,6 +151,12 @@ function Series:doubt_the_future(now)
   if has_changed then records.save(self.key) end
 end
 
+---An occurrence that should run outranks one that is skipped. Of two alike, the later does.
+local function outranks(found, other)
+  if (found.reason == nil) ~= (other.reason == nil) then return found.reason == nil end
+  return found.time > other.time
+end
+
 ---Moves on to `now`.
 ---@param now number
 ---@param absence? string after a start or a jump of the clock
@@ -163,10 +169,7 @@ function Series:advance(now, absence)
   local best
   for _, schedule in ipairs(self.schedules) do
     local found = self:latest(schedule, now, absence)
-    if found and (not best or best.reason and not found.reason or not best.reason == not found.reason
-      and found.time > best.time) then
-      best = found
-    end
+    if found and (not best or outranks(found, best)) then best = found end
   end
   self:resume_at(now)
   return best

@@ -50,8 +50,8 @@ function M.check(value, what)
   local settings = given.listen or listen(DEFAULT_PORT)
   settings.token = given.token
   if not settings.token and not servers.is_loopback(settings.host) then
-    errors.raise("bad_value", ('%s is open to the network, so http needs a token: add token = projector.secret('
-      .. '"PANEL_TOKEN")'):format(ports.join_address(settings.host, settings.port)))
+    errors.raise("bad_value", ("%s is open to the network, so http needs a token: "
+      .. 'add token = projector.secret("PANEL_TOKEN")'):format(ports.join_address(settings.host, settings.port)))
   end
   return settings
 end

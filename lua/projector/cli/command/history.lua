@@ -41,8 +41,8 @@ local function run(invocation, name)
   local scene = name and has_site and site:find("scene", name)
   local id = name and name:find("^%d+$") and not scene and check.integer(1, 1 << 53)(name, "a run's id")
   if id then
-    local entry = history.find(id) or errors.raise("bad_value", ("there is no run %d; `projector history` lists them")
-      :format(id))
+    local entry = history.find(id)
+      or errors.raise("bad_value", ("there is no run %d; `projector history` lists them"):format(id))
     return invocation:result(entry, describe_run(history, entry))
   end
   local entries = history.list({

@@ -19,8 +19,8 @@ return {
     local count = check.integer(1, COUNT_AT_MOST)(options.count or DEFAULT_COUNT, "--count")
     require("projector.rehearsal.stage").set({})
     local site, lines = invocation:named_site(), {}
-    local coming = require("projector.schedule.timetable").coming(site,
-      instant.parse(options.from or "now", core.wall()), count)
+    local from = instant.parse(options.from or "now", core.wall())
+    local coming = require("projector.schedule.timetable").coming(site, from, count)
     for position, run in ipairs(coming) do
       run.time = instant.format(run.time)
       lines[position] = run.time .. "\t" .. text.printable(run.scene)

@@ -9,8 +9,7 @@ return {
   at_most = 0,
   is_served = true,
   run = function(invocation)
-    local seconds = check.period(invocation.options["for"] or require("projector.schedule.pause").DEFAULT_SECONDS,
-      "--for")
-    require("projector.cli.pausing").set(invocation, seconds)
+    local duration = invocation.options["for"] or require("projector.schedule.pause").DEFAULT_SECONDS
+    require("projector.cli.pausing").set(invocation, check.period(duration, "--for"))
   end,
 }

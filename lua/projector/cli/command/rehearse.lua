@@ -48,11 +48,12 @@ local function run(invocation)
   local report = rehearsal:play(site.path, from, from + seconds, outages)
   if options.html then save(options.html, require("projector.rehearsal.page").render(report)) end
   local printing = require("projector.rehearsal.printing")
-  if invocation.output.json then invocation:result(printing.data(report)) else invocation:result(nil,
-    printing.text(report)) end
-  if report.failed > 0 then
-    errors.raise("script", ("%d of %d runs failed"):format(report.failed, report.runs))
+  if invocation.output.json then
+    invocation:result(printing.data(report))
+  else
+    invocation:result(nil, printing.text(report))
   end
+  if report.failed > 0 then errors.raise("script", ("%d of %d runs failed"):format(report.failed, report.runs)) end
 end
 
 ---@type projector.Command

@@ -6,6 +6,15 @@ local text = require("projector.text")
 
 local BOOLEANS = { ["true"] = true, ["false"] = false }
 
+---Only what reads back the same is a number, so "007" and "1.10" stay text.
+---@param word string
+---@return boolean|number|string
+local function value_of(word)
+  if BOOLEANS[word] ~= nil then return BOOLEANS[word] end
+  local number = tonumber(word)
+  return number and tostring(number) == word and number or word
+end
+
 ---@param words string[]
 ---@return table<string, string|number|boolean>
 local function arguments_of(words)
@@ -15,10 +24,7 @@ local function arguments_of(words)
     if not key then
       errors.raise("bad_value", errors.show(word) .. " is not KEY=VALUE (quote a scene's name that has spaces)")
     end
-    -- Only what reads back the same is a number, so "007" and "1.10" stay text.
-    if BOOLEANS[value] ~= nil then args[key] = BOOLEANS[value] else
-      args[key] = tonumber(value) and tostring(tonumber(value)) == value and tonumber(value) or value
-    end
+    args[key] = value_of(value)
   end
   return args
 end

@@ -11,7 +11,6 @@ local shapes = require("projector.web.shapes")
 local state = require("projector.device.state")
 local stream = require("projector.web.stream")
 local tasks = require("projector.tasks")
-local values = require("projector.device.values")
 local work = require("projector.web.work")
 
 -- Loaded now, so that the first request does not pay for them on its way to the link.
