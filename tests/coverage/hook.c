@@ -35,7 +35,7 @@ static struct marks *find_marks(const char *path) {
     struct marks **cached = &recent[(size_t)path % RECENT_COUNT];
     if (*cached && strcmp((*cached)->path, path) == 0)
         return *cached;
-    for (size_t i = 0; i < MOST_FILES && built_in_files[i].path; i++) {
+    for (size_t i = 0; all_marks && i < MOST_FILES && built_in_files[i].path; i++) {
         if (strcmp(built_in_files[i].path, path) == 0) {
             (void)snprintf(all_marks[i].path, PATH_SIZE, "%s", path);
             return *cached = &all_marks[i];
@@ -64,19 +64,23 @@ void __wrap_lua_sethook(lua_State *L, lua_Hook hook, int mask, int count) {
     __real_lua_sethook(L, on_hook, mask | LUA_MASKLINE, count);
 }
 
+/* A process that runs as another user may not open the file, and then goes uncounted. */
 static void map_marks(void) {
     size_t size = MOST_FILES * sizeof *all_marks;
     int file = open(MARKS_FILE, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
-    if (file < 0 || ftruncate(file, (off_t)size) < 0 ||
-        (all_marks = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0)) == MAP_FAILED) {
-        perror(MARKS_FILE);
-        abort();
-    }
+    if (file < 0)
+        return;
+    void *mapping = ftruncate(file, (off_t)size) < 0
+                        ? MAP_FAILED
+                        : mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
+    all_marks = mapping == MAP_FAILED ? NULL : mapping;
     close(file);
 }
 
 /* Every later thread inherits the hook. */
 lua_State *__wrap_lua_newstate(lua_Alloc allocate, void *data) {
+    /* Or gcov would complain on standard error when it runs as another user. */
+    setenv("GCOV_ERROR_FILE", "/dev/null", 0);
     map_marks();
     lua_State *L = __real_lua_newstate(allocate, data);
     if (L)
