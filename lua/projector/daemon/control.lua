@@ -83,7 +83,8 @@ local function perform(client, output)
   output.json, output.traces = parsed.options.json, parsed.options.trace
   local invocation = invocations.start(parsed, output, site)
   local _ <close> = parsed.options.trace and trace.start(output.err, function(line)
-    return not invocation.lines or invocation.lines[line]
+    if invocation.lines then return invocation.lines[line] end
+    return not address
   end) or nil
   client.invocation = invocation
   see_through(invocation)
