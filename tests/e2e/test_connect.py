@@ -7,27 +7,28 @@ import socket
 import termios
 import time
 
-from scripted import PATIENCE_S, ScriptedTest
+import scripted
+import support
 
 
-class ConnectTest(ScriptedTest):
+class ConnectTest(scripted.TestCase):
     def bound(self, kind, host="127.0.0.1"):
         gear = socket.socket(type=kind)
         self.addCleanup(gear.close)
-        gear.settimeout(PATIENCE_S)
+        gear.settimeout(support.PATIENCE_SECONDS)
         gear.bind((host, 0))
         return gear, gear.getsockname()[1]
 
     def tcp(self, source, **options):
         self.gear, port = self.bound(socket.SOCK_STREAM)
         self.gear.listen()
-        return self.start("local stream <close> = projector.connect(arg[1]) " + source, f"tcp://127.0.0.1:{port}",
-                          **options)
+        return self.script("local stream <close> = projector.connect(arg[1]) " + source, f"tcp://127.0.0.1:{port}",
+                           **options)
 
     def accept(self):
         peer = self.gear.accept()[0]
         self.addCleanup(peer.close)
-        peer.settimeout(PATIENCE_S)
+        peer.settimeout(support.PATIENCE_SECONDS)
         return peer
 
     def test_reads_cut_the_stream_however_it_arrives(self):
@@ -94,7 +95,7 @@ class ConnectTest(ScriptedTest):
 
     def test_datagrams_stay_apart(self):
         gear, port = self.bound(socket.SOCK_DGRAM)
-        process = self.start("""
+        process = self.script("""
             local stream <close> = projector.connect("udp://localhost:" .. arg[1])
             stream:write("one")
             spec.equal({ #stream:read(), stream:read() }, { 9000, "b" })
@@ -117,7 +118,7 @@ class ConnectTest(ScriptedTest):
         self.addCleanup(os.close, near)
         self.addCleanup(os.close, far)
         fcntl.flock(far, fcntl.LOCK_EX)
-        process = self.start(r"""
+        process = self.script(r"""
             local absent = projector.connect("./absent")
             spec.contains(spec.fails("unreachable", absent.write, absent, "x"), "./absent", "no such port")
             local stream = projector.connect(arg[1] .. "?baud=19200")
@@ -129,7 +130,7 @@ class ConnectTest(ScriptedTest):
         time.sleep(0.05)
         fcntl.flock(far, fcntl.LOCK_UN)
         for request, speed in ((b"UP\r", termios.B19200), (b"DOWN\r", termios.B4800)):
-            self.assertTrue(select.select([near], [], [], PATIENCE_S)[0])
+            self.assertTrue(select.select([near], [], [], support.PATIENCE_SECONDS)[0])
             self.assertEqual((os.read(near, 9), termios.tcgetattr(far)[5]), (request, speed))
             os.write(near, b"OK\r")
         self.finish(process)

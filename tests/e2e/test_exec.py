@@ -2,7 +2,8 @@
 
 import pathlib
 
-from scripted import ScriptedTest
+import scripted
+import support
 
 
 def is_alive(pid):
@@ -12,7 +13,7 @@ def is_alive(pid):
         return False
 
 
-class ExecTest(ScriptedTest):
+class ExecTest(scripted.TestCase):
     def test_words_input_environment_and_directory_arrive(self):
         self.lua(r"""
             local exec = projector.exec
@@ -22,7 +23,7 @@ class ExecTest(ScriptedTest):
             spec.truthy(exec({ "cat", input = input }).stdout == input)
             spec.equal({ exec({ "cat" }).stdout, exec({ "true", input = input }).status }, { "", 0 })
             spec.equal(exec({ "sh", "-c", "echo $A,$B,$C,$NOTIFY_SOCKET; pwd", env = { A = 1, B = false }, cwd = "/" })
-              .stdout, "1,,c,\n/\n")""", env={"B": "b", "C": "c", "NOTIFY_SOCKET": str(self.folder / "notify")})
+              .stdout, "1,,c,\n/\n")""", env={"B": "b", "C": "c", "NOTIFY_SOCKET": str(self.directory / "notify")})
 
     def test_failures_say_why(self):
         self.lua(r"""
@@ -43,7 +44,7 @@ class ExecTest(ScriptedTest):
             spec.equal(projector.exec({ "sh", "-c", "ls /proc/$$/fd; :" }).stdout, "0\n1\n2\n")""")
 
     def test_a_timeout_or_a_cancel_kills_the_group(self):
-        process = self.start("""
+        process = self.script("""
             local script = "sleep 60 & echo $! $$ >> pids; wait"
             spec.fails("timeout", projector.exec, { "sh", "-c", script, timeout = 0.3 })
             local size = #io.open("pids"):read("a")
@@ -53,9 +54,9 @@ class ExecTest(ScriptedTest):
             spec.fails("cancelled", task.join, task)
             say("done") io.read()""")
         self.line(process)
-        pids = (self.folder / "pids").read_text().split()
+        pids = (self.directory / "pids").read_text().split()
         self.assertEqual(len(pids), 4)
-        self.eventually(lambda: not any(map(is_alive, pids)))
+        support.wait_until(lambda: not any(map(is_alive, pids)), "the end of the group")
         self.finish(process)
 
     def test_what_a_program_leaves_running_is_neither_awaited_nor_killed(self):
@@ -63,7 +64,7 @@ class ExecTest(ScriptedTest):
             projector.exec({ "sh", "-c", "(for i in $(seq 999); do [ -e go ] && break; sleep 0.01; done; :>end) &" })
             spec.equal(core.file_kind("end"), nil)
             io.open("go", "w"):close()""")
-        self.eventually((self.folder / "end").exists)
+        support.wait_until((self.directory / "end").exists, "what was left running")
 
     def test_the_virtual_clock_stands_still_and_many_take_turns(self):
         self.lua("""
@@ -92,11 +93,11 @@ class ExecTest(ScriptedTest):
         self.assertEqual(output, "said\n")
 
     def test_secrets_come_from_credentials_first_and_are_hidden(self):
-        (self.folder / "BOTH").write_bytes(b"from a file\r\n")
+        (self.directory / "BOTH").write_bytes(b"from a file\r\n")
         self.lua("""
             spec.equal({ projector.secret("BOTH"), projector.secret("PLAIN") }, { "from a file", "hunter2" })
             spec.contains(spec.fails("bad_value", projector.secret, "ABSENT"), "missing", "LoadCredential=ABSENT")
             spec.contains(spec.fails("bad_value", projector.secret, "BLANK"), "empty")
             spec.equal(spec.fails("rejected", projector.exec, { "sh", "-c", "echo no $PLAIN >&2; false" }).message,
               "sh failed with status 1: no ****")""",
-                 env={"CREDENTIALS_DIRECTORY": str(self.folder), "BOTH": "other", "PLAIN": "hunter2", "BLANK": ""})
+                 env={"CREDENTIALS_DIRECTORY": str(self.directory), "BOTH": "other", "PLAIN": "hunter2", "BLANK": ""})

@@ -3,7 +3,6 @@
 import gzip
 import http.server
 import json
-import os
 import socket
 import ssl
 import subprocess
@@ -11,7 +10,8 @@ import threading
 import time
 import urllib.parse
 
-from scripted import ScriptedTest
+import scripted
+import support
 
 
 class Handler(http.server.BaseHTTPRequestHandler):
@@ -55,7 +55,7 @@ class Server(http.server.ThreadingHTTPServer):
     request_queue_size = 64
 
 
-class HttpTest(ScriptedTest):
+class HttpTest(scripted.TestCase):
     def serve(self, context=None):
         server = Server(("127.0.0.1", 0), Handler)
         server.paths = self.paths = []
@@ -113,26 +113,25 @@ class HttpTest(ScriptedTest):
             spec.equal(http(base:gsub("//", "//user:word@") .. "302?" .. arg[2]).json.headers.authorization, nil)
             spec.contains(spec.fails("rejected", post, "307?" .. arg[2]), "another server")
             spec.contains(spec.fails("rejected", http, base .. "302?file://" .. arg[3]), "http://")
-            spec.fails("limit", http, base .. "302")""", self.serve(), self.folder / "script1.lua")
+            spec.fails("limit", http, base .. "302")""", self.serve(), self.directory / "script1.lua")
 
     def test_a_timeout_and_a_cancel_hang_up(self):
-        process = self.start("""
+        process = self.script("""
             projector.http(arg[1])
             spec.fails("timeout", projector.http, { url = arg[1] .. "mute", timeout = 0.2 })
             spec.fails("timeout", projector.timeout, 0.2, function() projector.http(arg[1] .. "mute") end)
             io.read()""", self.serve())
-        self.eventually(lambda: self.paths.count("left") == 2)
+        support.wait_until(lambda: self.paths.count("left") == 2, "both hang-ups")
         self.finish(process)
 
     def test_a_slow_name_server_blocks_nothing(self):
-        shim = os.path.join(os.environ["PROJECTOR_BUILD"], "tests/outside.so")
         started = time.monotonic()
         self.check("""
             spec.fails("timeout", http, { url = "http://slow.invalid/", timeout = 0.1 })
             spec.fails("timeout", projector.timeout, 0.1, function() http("http://slow.invalid/") end)
             local stream = projector.connect("udp://slow.invalid:1", { timeout = 0.05 })
             spec.fails("unreachable", stream.write, stream, "x")
-            spec.equal(http(base).status, 200)""", env={"LD_PRELOAD": shim, "SLOW_HOST": "slow.invalid"})
+            spec.equal(http(base).status, 200)""", env={**support.shim("outside"), "SLOW_HOST": "slow.invalid"})
         self.assertLess(time.monotonic() - started, 20)
 
     def test_the_virtual_clock_stands_still_and_many_take_turns(self):
@@ -145,9 +144,9 @@ class HttpTest(ScriptedTest):
     def test_certificates_are_checked(self):
         subprocess.run("openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key -out ca"
                        " -days 2 -subj /CN=gear -addext subjectAltName=IP:127.0.0.1".split(),
-                       cwd=self.folder, check=True, capture_output=True)
+                       cwd=self.directory, check=True, capture_output=True)
         context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-        context.load_cert_chain(self.folder / "ca", self.folder / "key")
+        context.load_cert_chain(self.directory / "ca", self.directory / "key")
         self.check("""
             spec.contains(spec.fails("denied", http, arg[2]), "ca_file")
             spec.equal(http({ url = arg[2], ca_file = "ca" }).status, 200)

@@ -5,7 +5,8 @@ import os
 import socket
 import time
 
-from scripted import PATIENCE_S, ScriptedTest
+import scripted
+import support
 
 SERVE = """
 local megabyte, client, count, done = ("x"):rep(1024):rep(1024), nil, nil, nil
@@ -23,35 +24,35 @@ say(done)
 """
 
 
-class ServiceTest(ScriptedTest):
+class ServiceTest(scripted.TestCase):
     def ask(self, request):
         client = socket.socket(socket.AF_UNIX)
         self.addCleanup(client.close)
-        client.settimeout(PATIENCE_S)
-        client.connect(str(self.folder / "socket"))
+        client.settimeout(support.PATIENCE_SECONDS)
+        client.connect(str(self.directory / "socket"))
         client.send(request)
         return client
 
     def test_a_slow_reader_gets_everything_and_then_the_end(self):
-        server = self.start(SERVE, "socket", grp.getgrgid(os.getgid()).gr_name)
+        server = self.script(SERVE, "socket", grp.getgrgid(os.getgid()).gr_name)
         self.line(server)
-        self.assertEqual((self.folder / "socket").stat().st_mode & 0o777, 0o660)
+        self.assertEqual((self.directory / "socket").stat().st_mode & 0o777, 0o660)
         client = self.ask(b"6")
         time.sleep(0.1)
         self.assertEqual(sum(map(len, iter(lambda: client.recv(65536), b""))), 6 << 20)
         self.assertEqual(self.finish(server), "none\n")
-        self.assertFalse((self.folder / "socket").exists())
+        self.assertFalse((self.directory / "socket").exists())
 
     def test_a_reader_that_takes_nothing_is_cut_off_at_the_bound(self):
-        server = self.start(SERVE, "socket")
+        server = self.script(SERVE, "socket")
         self.line(server)
         self.ask(b"20")
         self.assertEqual(self.finish(server), "system\n")
 
     def test_a_long_path_works_on_both_sides(self):
-        path = self.folder / ("d" * 200) / "socket"
+        path = self.directory / ("d" * 200) / "socket"
         path.parent.mkdir()
-        server = self.start(SERVE, path)
+        server = self.script(SERVE, path)
         self.line(server)
         self.assertTrue(path.is_socket())
         self.lua("""
@@ -67,9 +68,9 @@ class ServiceTest(ScriptedTest):
         self.finish(server)
 
     def test_only_a_dead_socket_is_replaced(self):
-        (self.folder / "file").write_text("mine")
+        (self.directory / "file").write_text("mine")
         with socket.socket(socket.AF_UNIX) as dead:
-            dead.bind(str(self.folder / "socket"))
+            dead.bind(str(self.directory / "socket"))
         self.lua("""
             assert(core.listen_unix(function() end, "socket", 384))
             for _, path in ipairs({ "socket", "file" }) do
@@ -80,7 +81,7 @@ class ServiceTest(ScriptedTest):
             spec.equal({ core.listen_unix(print, "other", 384, "no such") }, { nil, "there is no group no such" })""")
 
     def test_a_lock_lasts_as_long_as_its_process(self):
-        holder = self.start('assert(core.lock_file("lock")) collectgarbage() say(core.pid()) io.read()')
+        holder = self.script('assert(core.lock_file("lock")) collectgarbage() say(core.pid()) io.read()')
         self.assertEqual(int(self.line(holder)), holder.pid)
         self.lua("""
             spec.equal(select(3, core.lock_file("lock")), true)
@@ -90,9 +91,9 @@ class ServiceTest(ScriptedTest):
         self.lua('core.lock_file("lock"):close() assert(core.lock_file("lock"))')
 
     def test_notifications_reach_a_path_and_an_abstract_name(self):
-        for name in (str(self.folder / "notify"), "@" + str(self.folder)):
+        for name in (str(self.directory / "notify"), "@" + str(self.directory)):
             with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as manager:
-                manager.settimeout(PATIENCE_S)
+                manager.settimeout(support.PATIENCE_SECONDS)
                 manager.bind(name.replace("@", "\0", 1))
                 self.lua('spec.equal(core.notify("READY=1"), true)', env={"NOTIFY_SOCKET": name})
                 self.assertEqual(manager.recv(100), b"READY=1")

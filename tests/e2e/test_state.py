@@ -8,7 +8,8 @@ import resource
 import sqlite3
 import time
 
-from scripted import TESTS, ScriptedTest
+import scripted
+import support
 
 OPEN = """
 local store, troubles = projector.store, {}
@@ -17,21 +18,21 @@ state.open("deep/state", { owner = true })
 """
 
 
-class StateTest(ScriptedTest):
+class StateTest(scripted.TestCase):
     def setUp(self):
         super().setUp()
-        self.directory = self.folder / "deep/state"
-        self.file = self.directory / "state.db"
+        self.state = self.directory / "deep/state"
+        self.file = self.state / "state.db"
 
     def sql(self, script):
-        self.directory.mkdir(parents=True, exist_ok=True)
+        self.state.mkdir(parents=True, exist_ok=True)
         with contextlib.closing(sqlite3.connect(self.file)) as database:
             database.executescript(script)
 
     def test_a_kill_loses_no_value_and_repeats_no_id(self):
         chance, acknowledged, ids = random.Random(1), 0, []
         for _ in range(12):
-            process = self.start(OPEN + """
+            process = self.script(OPEN + """
                 spec.equal(troubles, {})
                 local value = store.get("value") or { n = 0, text = "" }
                 spec.equal(value.text, tostring(value.n):rep(value.n > 0 and 3000 or 0))
@@ -52,13 +53,13 @@ class StateTest(ScriptedTest):
         self.assertEqual(ids, sorted(set(ids)))
 
     def test_set_returns_only_after_the_commit_is_synced(self):
-        shim = os.path.join(os.environ["PROJECTOR_BUILD"], "tests/outside.so")
-        output = self.lua(OPEN + 'say("begin") store.set("a", 1) say("end")', env={"LD_PRELOAD": shim, "SAY_SYNC": "1"})
+        output = self.lua(OPEN + 'say("begin") store.set("a", 1) say("end")',
+                          env={**support.shim("outside"), "SAY_SYNC": "1"})
         events = output.split("begin\n")[1].split("end\n")[0].split()
         self.assertEqual(events[-2:], ["sync:state.db", "sync:state"])
 
     def test_a_full_disk_is_reported_once_and_caught_up_with(self):
-        process = self.start(OPEN + """
+        process = self.script(OPEN + """
             store.set("old", 1)
             say("open") io.read()
             spec.contains(spec.fails("not_applied", store.set, "old", 2), "state.db")
@@ -80,8 +81,8 @@ class StateTest(ScriptedTest):
 
     def test_a_read_only_directory_is_still_read(self):
         self.lua(OPEN + 'store.set("a", 1) state.remember("b", 2) state.close()')
-        self.directory.chmod(0o500)
-        self.addCleanup(self.directory.chmod, 0o700)
+        self.state.chmod(0o500)
+        self.addCleanup(self.state.chmod, 0o700)
         without_privilege = ["setpriv", "--bounding-set=-dac_override"] if os.geteuid() == 0 else []
         self.lua(OPEN + """
             spec.equal({ store.get("a"), state.recall("b"), state.remember("b", 3), state.recall("b") },
@@ -90,7 +91,7 @@ class StateTest(ScriptedTest):
             spec.equal(#troubles, 1)""", before=without_privilege)
 
     def test_a_directory_that_cannot_be_made_leaves_the_engine_running(self):
-        (self.folder / "deep").write_text("in the way")
+        (self.directory / "deep").write_text("in the way")
         self.lua(OPEN + """
             spec.contains(troubles[1], "Not a directory")
             spec.fails("unreachable", store.get, "a")
@@ -101,7 +102,7 @@ class StateTest(ScriptedTest):
             spec.equal({ state.recall("b"), state.next_run_id() }, { 1, 2 })""")
 
     def test_a_damaged_file_is_kept_and_a_new_one_begun(self):
-        self.directory.mkdir(parents=True)
+        self.state.mkdir(parents=True)
         for number in (1, 2):
             rubbish = random.Random(number).randbytes(9000)
             self.file.write_bytes(rubbish)
@@ -109,7 +110,7 @@ class StateTest(ScriptedTest):
                 spec.equal({ #troubles, store.get("a") }, { 1 })
                 spec.contains(troubles[1], "state.db.damaged-" .. arg[1])
                 store.set("a", 1)""", number)
-            self.assertEqual((self.directory / f"state.db.damaged-{number}").read_bytes(), rubbish)
+            self.assertEqual((self.state / f"state.db.damaged-{number}").read_bytes(), rubbish)
 
     def test_what_is_whole_in_a_damaged_file_is_saved(self):
         self.lua(OPEN + """
@@ -142,10 +143,10 @@ class StateTest(ScriptedTest):
             spec.contains(spec.fails("not_applicable", state.open, "deep/state", { owner = true }), "format 99")
             state.directory = "deep/state"
             spec.fails("not_applicable", projector.store.set, "a", 1)""")
-        self.assertEqual((self.file.read_bytes(), os.listdir(self.directory)), (before, ["state.db"]))
+        self.assertEqual((self.file.read_bytes(), os.listdir(self.state)), (before, ["state.db"]))
 
     def test_format_1_opens_whole(self):
-        self.sql((TESTS / "data/state-format-1.sql").read_text())
+        self.sql((support.ROOT / "tests/data/state-format-1.sql").read_text())
         self.lua("""
             state.open("deep/state")
             spec.equal(state.run(8).status, "running")""" + OPEN + r"""
@@ -161,17 +162,17 @@ class StateTest(ScriptedTest):
             spec.equal({ state.next_run_id(), #troubles }, { 101, 0 })""")
 
     def test_a_migration_runs_once_and_keeps_the_data(self):
-        self.sql((TESTS / "data/state-format-1.sql").read_text())
+        self.sql((support.ROOT / "tests/data/state-format-1.sql").read_text())
         for _ in range(2):
             self.lua("""table.insert(require("projector.state.format"), "UPDATE store SET key = key || '!'")"""
                      + OPEN + 'spec.equal(store.get("visitors!"), -42)')
 
     def test_a_migration_that_fails_leaves_the_file_alone(self):
-        self.sql((TESTS / "data/state-format-1.sql").read_text())
+        self.sql((support.ROOT / "tests/data/state-format-1.sql").read_text())
         before = self.file.read_bytes()
         self.lua("""table.insert(require("projector.state.format"), "DELETE FROM store; DROP TABLE absent")"""
                  + OPEN + 'spec.contains(troubles[1], "format") spec.truthy(state.next_run_id() > 100)')
-        self.assertEqual((self.file.read_bytes(), os.listdir(self.directory)), (before, ["state.db"]))
+        self.assertEqual((self.file.read_bytes(), os.listdir(self.state)), (before, ["state.db"]))
 
     def test_processes_share_a_database(self):
         source = """
@@ -182,12 +183,12 @@ class StateTest(ScriptedTest):
             end
             while projector.store.get(arg[2] .. 15) == nil do projector.sleep(0.01) end
             for n = 1, 15 do spec.equal(projector.store.get(arg[2] .. n), n) end"""
-        processes = [self.start(source, *names) for names in ("ab", "bc", "ca")]
+        processes = [self.script(source, *names) for names in ("ab", "bc", "ca")]
         ids = [line for process in processes for line in self.finish(process).split()]
         self.assertEqual(len(set(ids)), 450)
 
     def test_idle_and_unchanged_values_write_nothing(self):
-        process = self.start(OPEN + """
+        process = self.script(OPEN + """
             local function round()
               store.set("a", { x = 1, y = 2 })
               state.remember("b", { x = 1, y = 2 })
@@ -197,22 +198,22 @@ class StateTest(ScriptedTest):
             round() say("ready") io.read()
             round() projector.sleep("7d") say("idle") io.read()""", virtual=True)
         self.line(process)
-        for path in (self.file, self.directory):
+        for path in (self.file, self.state):
             os.utime(path, (1, 1))
-        process.stdin.write(b"\n")
+        self.go_on(process)
         self.line(process)
-        self.assertEqual([path.stat().st_mtime for path in (self.file, self.directory)], [1, 1])
+        self.assertEqual([path.stat().st_mtime for path in (self.file, self.state)], [1, 1])
         self.finish(process)
 
     def test_a_stuck_disk_holds_up_neither_the_loop_nor_a_cancel(self):
-        process = self.start(OPEN + """
+        process = self.script(OPEN + """
             say("open") io.read()
             spec.fails("timeout", projector.timeout, 0.05, function() store.set("begun", 1) end)
             spec.fails("timeout", projector.timeout, 0.05, function() store.set("queued", 1) end)
             say("cancelled")
             spec.equal({ store.get("begun"), store.get("queued") }, { 1 })""")
         self.line(process)
-        lock = os.open(self.directory, os.O_RDONLY)
+        lock = os.open(self.state, os.O_RDONLY)
         fcntl.flock(lock, fcntl.LOCK_EX)
         self.go_on(process)
         self.line(process)
@@ -228,4 +229,4 @@ class StateTest(ScriptedTest):
             state.directory = "lazy"
             spec.equal(projector.store.get("a"), nil)
             spec.contains(io.open("/proc/self/maps"):read("a"), "sqlite")""")
-        self.assertEqual(sorted(os.listdir(self.folder)), ["lazy", "script1.lua"])
+        self.assertEqual(sorted(os.listdir(self.directory)), ["home", "lazy", "script1.lua", "site.lua"])
