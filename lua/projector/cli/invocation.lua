@@ -31,6 +31,11 @@ local IS_WRONG_USAGE = { unknown_model = true, unknown_item = true, bad_value = 
 local Invocation = {}
 Invocation.__index = Invocation
 
+---@return boolean
+function Invocation:is_in_daemon()
+  return self.directory ~= nil
+end
+
 ---Loads the site, if there is one, and makes it the running task's.
 ---@return projector.Site
 function Invocation:site()
@@ -63,50 +68,36 @@ end
 
 ---@return string
 function Invocation:state_directory()
-  return site_file.find_state() or self:site_path()
-    and errors.raise("bad_value", "there is no home directory to keep the state in; name a place with --state DIR")
+  local directory = site_file.find_state()
+  if directory then return directory end
+  self:site_path() -- The lack of a site is the likelier cause.
+  errors.raise("bad_value", "there is no home directory to keep the state in; name a place with --state DIR")
 end
 
 ---Makes the state ready for use, which in the daemon it is.
 function Invocation:open_state()
-  if not self.directory then self:state_directory() end
+  if not self:is_in_daemon() then self:state_directory() end
   require("projector.state").parts()
 end
 
 function Invocation:require_daemon()
-  if self.directory then return end
+  if self:is_in_daemon() then return end
   errors.raise("unreachable", ("no daemon is serving %s; start one with `projector serve`")
     :format(self.options.state or self:site_path()))
 end
 
----@param failure projector.Error
----@return boolean
-function Invocation.is_wrong_usage(failure)
-  return failure.is_in_site or IS_WRONG_USAGE[failure.code] or false
-end
-
----A site of a script's own, inside the real one. Its handlers are live.
----@param path? string the script's
----@return projector.Site
-function Invocation:script_site(path)
-  local site = require("projector.site").new(path, self:site())
-  require("projector.events").set_live(site, true)
-  self.context.site, self.live_site = site, site
-  if self.directory then require("projector.daemon.caller").adapt(self, require("projector.script").globals(site)) end
-  return site
-end
-
----@param name string a name or tag from the site, or MODEL@PORT, which needs the site only for a model of its own
----@return projector.Device[]
----@return boolean is_tag
-function Invocation:devices(name)
-  local model = name:match("^([^@/]+)@")
-  if self.options.site or not (model and require("projector.model").match(model)) then self:site() end
-  local devices, is_tag = self.own_devices, false
-  if not devices then devices, is_tag = require("projector.device.open").select(name) end
+---In the daemon, --trace then shows only these projectors.
+---@param devices projector.Device[]
+function Invocation:narrow_trace(devices)
   self.lines = {}
   for _, device in ipairs(devices) do self.lines[device.line] = true end
-  return devices, is_tag
+end
+
+---Makes a script's site the running task's, with its handlers live until `leave`.
+---@param site projector.Site
+function Invocation:enter(site)
+  require("projector.events").set_live(site, true)
+  self.context.site, self.live_site = site, site
 end
 
 ---Where a path from the command line leads.
@@ -135,6 +126,12 @@ function Invocation:remark(line)
   self.output.err(text.printable(secrets.redact(line)) .. "\n")
 end
 
+---@param failure projector.Error
+---@return boolean
+function M.is_wrong_usage(failure)
+  return failure.is_in_site or IS_WRONG_USAGE[failure.code] or false
+end
+
 ---@param output projector.Output
 ---@param failure projector.Error
 ---@param data? any what was found all the same
@@ -147,7 +144,7 @@ function M.report(output, failure, data)
     output.err(traceback:gsub("\n\t%[C%]: in function 'projector%.core%.[^\n]*", "") .. "\n")
   end
   if output.json then output.out(require("projector.json").encode({ error = failure, results = data }) .. "\n") end
-  return Invocation.is_wrong_usage(failure) and M.WRONG_USAGE or M.FAILED
+  return M.is_wrong_usage(failure) and M.WRONG_USAGE or M.FAILED
 end
 
 ---@param self projector.Invocation

@@ -14,14 +14,14 @@ local M = {}
 function M.set(invocation, seconds)
   invocation:site_path()
   invocation:open_state()
-  if not invocation.directory then records.open(invocation:state_directory()) end
+  if not invocation:is_in_daemon() then records.open(invocation:state_directory()) end
   -- Only for its time zone: a broken file must not keep anybody from pausing.
   pcall(invocation.site, invocation)
   local was_paused, ends = pause.ends() ~= nil, pause.set(seconds)
   waiting.sleep(0)
   if not state.flush() then
     local problem = "it could not be stored: " .. (state.trouble() or "the disk is slow")
-    if not invocation.directory then errors.raise("not_applied", problem) end
+    if not invocation:is_in_daemon() then errors.raise("not_applied", problem) end
     invocation:remark("this holds only until the daemon stops, since " .. problem)
   end
   invocation:result({ paused = ends ~= nil, ["until"] = ends and instant.format(ends) },

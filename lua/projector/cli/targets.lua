@@ -5,6 +5,19 @@ local steps = require("projector.steps")
 
 local M = {}
 
+---@param invocation projector.Invocation
+---@param name string a name or tag from the site, or MODEL@PORT, which needs the site only for a model of its own
+---@return projector.Device[]
+---@return boolean is_tag
+function M.select(invocation, name)
+  local model = name:match("^([^@/]+)@")
+  if invocation.options.site or not (model and require("projector.model").match(model)) then invocation:site() end
+  local devices, is_tag = invocation.own_devices, false
+  if not devices then devices, is_tag = require("projector.device.open").select(name) end
+  invocation:narrow_trace(devices)
+  return devices, is_tag
+end
+
 ---Runs `fn` on each projector, side by side.
 ---@param devices projector.Device[]
 ---@param is_tag boolean
@@ -22,7 +35,7 @@ end
 ---@param name string
 ---@param fn fun(device: projector.Device)
 function M.act(invocation, name, fn)
-  local devices, is_tag = invocation:devices(name)
+  local devices, is_tag = M.select(invocation, name)
   local _, failure = M.each(devices, is_tag, fn)
   if failure then error(failure, 0) end
 end
@@ -31,7 +44,7 @@ end
 ---@param name string
 ---@return projector.Device
 function M.one(invocation, name)
-  local devices = invocation:devices(name)
+  local devices = M.select(invocation, name)
   if #devices > 1 then
     errors.raise("bad_value", ("%s is %d projectors; name one of them"):format(errors.show(name), #devices))
   end

@@ -6,6 +6,7 @@ local core = require("projector.core")
 local errors = require("projector.errors")
 local output = require("projector.output")
 local script = require("projector.script")
+local script_site = require("projector.cli.script_site")
 local secrets = require("projector.secrets")
 local show = require("projector.repl.show")
 local syntax = require("projector.repl.syntax")
@@ -145,10 +146,8 @@ end
 
 ---@param invocation projector.Invocation
 function M.run(invocation)
-  local site = invocation:script_site(invocation:locate(CHUNK_NAME))
-  local globals = setmetatable(script.globals(site), {
-    __index = function(_, name) return syntax.target(name, site) end,
-  })
+  local globals, site = script_site.enter(invocation, CHUNK_NAME)
+  setmetatable(globals, { __index = function(_, name) return syntax.target(name, site) end })
   local self = setmetatable({ invocation = invocation, globals = globals, lines = 0, failures = 0, unjoined = {} },
     Session)
   function invocation.task.on_unjoined(task)

@@ -1,4 +1,5 @@
 local errors = require("projector.errors")
+local invocations = require("projector.cli.invocation")
 local text = require("projector.text")
 
 ---@type projector.Command
@@ -17,7 +18,7 @@ return {
     local worst = faults[1]
     for _, fault in ipairs(faults) do
       invocation:remark(("%s (scene %s)"):format(fault, errors.show(fault.scene)))
-      if invocation.is_wrong_usage(fault) then worst = fault end
+      if invocations.is_wrong_usage(fault) then worst = fault end
     end
     local data = { ok = not worst, faults = {}, warnings = warnings, scenes = #site.scenes, projectors = #site.devices }
     for position, fault in ipairs(faults) do

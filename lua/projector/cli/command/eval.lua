@@ -1,5 +1,6 @@
 local returned = require("projector.cli.returned")
 local script = require("projector.script")
+local script_site = require("projector.cli.script_site")
 
 local STARTS_STATEMENT = {}
 for word in ("do for function goto if local repeat return while"):gmatch("%l+") do STARTS_STATEMENT[word] = true end
@@ -25,7 +26,7 @@ return {
   at_most = 1,
   is_served = true,
   run = function(invocation, code)
-    local globals = script.globals(invocation:script_site(invocation:locate("eval")))
+    local globals = script_site.enter(invocation, "eval")
     returned.show(invocation, compile(code, globals)())
   end,
 }

@@ -26,7 +26,7 @@ return {
   takes_device = true,
   run = function(invocation, name, ...)
     local wanted, lines, data = { ... }, {}, json.object({})
-    local devices, is_tag = invocation:devices(name)
+    local devices, is_tag = targets.select(invocation, name)
     local results, failure = targets.each(devices, is_tag, function(device) return read_all(device, wanted) end)
     for _, device in ipairs(devices) do
       local found, by_item = not is_tag and results or results[device.name], {}

@@ -1,5 +1,6 @@
 local returned = require("projector.cli.returned")
 local script = require("projector.script")
+local script_site = require("projector.cli.script_site")
 
 ---@type projector.Command
 return {
@@ -13,7 +14,7 @@ return {
   file_argument = 1,
   run = function(invocation, path, ...)
     local source = invocation:read(path)
-    local globals = script.globals(invocation:script_site(invocation:locate(path)))
+    local globals = script_site.enter(invocation, path)
     globals.arg = { [0] = path, ... }
     returned.keep(invocation, script.compile(source, path, globals)(...))
   end,

@@ -41,7 +41,7 @@ return {
   run = function(invocation, name)
     local devices, is_tag
     if name then
-      devices, is_tag = invocation:devices(name)
+      devices, is_tag = targets.select(invocation, name)
     else
       devices, is_tag = invocation:named_site():all("device"), true
     end
