@@ -14,6 +14,7 @@ end
 
 -- Keeps every deadline well inside the clock's 64 bits of nanoseconds.
 local LONGEST_SECONDS = 100 * 366 * 86400
+local NAME_BYTES_AT_MOST = 100
 
 ---@param text string
 ---@return number?
@@ -131,6 +132,18 @@ function M.name(value, what)
   if not M.string(value, what):find("%S") then errors.raise("bad_value", what .. " must not be empty") end
   return value
 end
+
+---A name that is fit for a line of a log, a topic and a URL.
+---@type projector.Checker
+function M.plain_name(value, what)
+  if #M.name(value, what) > NAME_BYTES_AT_MOST or value:find("%c") or not utf8.len(value) then
+    errors.raise("bad_value", ("%s must be one line of at most %d bytes of UTF-8"):format(what, NAME_BYTES_AT_MOST))
+  end
+  return value
+end
+
+M.baud = M.integer(50, 4000000)
+M.parity = M.one_of("none", "even", "odd")
 
 ---One entry or a list of them, as a list.
 ---@param checker projector.Checker

@@ -83,7 +83,7 @@ end
 ---@param options? any
 function M.define(name, body, options)
   local site = sites.current()
-  open.plain_name(name, "a scene's name")
+  check.plain_name(name, "a scene's name")
   if type(body) ~= "function" and type(body) ~= "table" then
     errors.raise("bad_value", ("the scene %s needs a function or a table, not %s")
       :format(errors.show(name), errors.show(body)))

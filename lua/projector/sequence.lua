@@ -4,7 +4,6 @@ local check = require("projector.check")
 local errors = require("projector.errors")
 local groups = require("projector.group")
 local names = require("projector.names")
-local open = require("projector.device.open")
 local runs = require("projector.runs")
 local scenes = require("projector.scenes")
 local tasks = require("projector.tasks")
@@ -76,7 +75,7 @@ end
 ---@param name any
 ---@param given any the steps, and any `gap`
 function M.define(name, given)
-  open.plain_name(name, "a sequence's name")
+  check.plain_name(name, "a sequence's name")
   local listed, named = {}, {}
   for key, value in pairs(check.table(given, "the steps of a sequence")) do
     (type(key) == "number" and listed or named)[key] = value

@@ -235,6 +235,11 @@ function Task:cancel(reason)
   interrupt(self, errors.is(reason) and reason or errors.new("cancelled", "cancelled"))
 end
 
+---Ends the `core.wait` that it is in.
+function Task:wake()
+  self.handle:wake()
+end
+
 ---Waits for the end, and raises nothing.
 ---@param seconds? number
 ---@return boolean false if the time ran out

@@ -58,9 +58,9 @@ local ADVICE = {
   unplugged = { "unreachable", "PORT has gone; check that the adapter is plugged in" },
   silence = { "timeout", silence },
   garbled = { "timeout", function(line)
-    return ("what comes from PORT is no answer; check that the model is the right one, %s")
-      :format(line:is_session() and "and the port number"
-        or "the cable, and the line settings (" .. line_settings(line) .. ")")
+    local advice = "what comes from PORT is no answer; check that the model is the right one, "
+    if line:is_session() then return advice .. "and the port number" end
+    return advice .. ("the cable, and the line settings (%s)"):format(line_settings(line))
   end },
   ignored = { "timeout", "the projector answers other requests, but not this one; it may not apply to the present "
     .. "input or signal, or to this model" },

@@ -24,13 +24,9 @@ local function ask(device, call)
   return select(2, power_state.look(device, call))
 end
 
----@param device projector.Device
----@param name any
----@return boolean
 local function is_power_key(device, name)
   local found, key = pcall(lookup.key, device, name)
-  local rules = device.definition.power
-  return found and (key.name == rules.on or key.name == rules.off or key.name == rules.toggle)
+  return found and lookup.is_power_key(device, key)
 end
 
 ---Returns when an item or key can be looked up, or raises.

@@ -74,8 +74,8 @@ end
 ---@param model projector.Model
 ---@param options projector.DeviceOptions
 function Line:use_model(model, options)
-  self.model, self.reply_seconds = model, options.reply_timeout
-    or model.timing.answer * MARGIN_FACTOR + MARGIN_SECONDS + (self.port.host and NETWORK_MARGIN_SECONDS or 0)
+  local usual = model.timing.answer * MARGIN_FACTOR + MARGIN_SECONDS + (self.port.host and NETWORK_MARGIN_SECONDS or 0)
+  self.model, self.reply_seconds = model, options.reply_timeout or usual
 end
 
 ---@private
@@ -154,8 +154,8 @@ local MemoryLink = { __gc = function(link) link.listener:close() end }
 ---@param given projector.DeviceOptions
 local function emulate(line, given)
   local options = M.stand_in and M.stand_in(line, given.emulator) or given.emulator
-  if M.stand_in then options.community = given.community end
   if M.stand_in then
+    options.community = given.community
     local on_event, state = options.on_event, nil
     line.news, line.changes = waiting.condition(), 0
     function options.on_event(event)
@@ -210,8 +210,9 @@ end
 function M.get(model, protocol, port, options)
   local line = setmetatable({ model = model, protocol = protocol, port = port }, Line)
   local serial = not line:is_session() and (model.serial or options.baud and {})
-  line.serial = serial and { baud = options.baud or serial.baud, parity = options.parity or serial.parity or "none" }
-    or nil
+  if serial then
+    line.serial = { baud = options.baud or serial.baud, parity = options.parity or serial.parity or "none" }
+  end
   line:use_model(model, options)
   line.address = address_of(port, protocol, options.name)
   local key = identity(line, options)

@@ -64,6 +64,14 @@ function M.match(device, given)
   return MADE_UP[folded] or device.definition.item[folded]
 end
 
+---@param advice? string|false in the place of the nearest match among `known`
+local function refuse(device, noun, given, known, advice)
+  local model = device.definition
+  advice = advice or names.advice(given, known, ("`projector models %s` lists them"):format(model.id))
+  errors.raise("unknown_item", ("the %s has no %s %s; %s"):format(model.name, noun, errors.show(given), advice),
+    { device = device.name, item = tostring(given) })
+end
+
 ---@param device projector.Device
 ---@param given any
 ---@param is_action? boolean
@@ -73,10 +81,7 @@ local function raise_unknown(device, given, is_action)
     if (item.kind == "action") == (is_action or false) then known[#known + 1] = item.name end
   end
   local is_key = code_of(device, given) or type(given) == "string" and model.key[names.fold(given)]
-  errors.raise("unknown_item", ("the %s has no %s %s; %s"):format(model.name, is_action and "action" or "item",
-    errors.show(given), is_key and "that is a remote key, which ir presses"
-    or names.advice(given, known, ("`projector models %s` lists them"):format(model.id))),
-    { device = device.name, item = tostring(given) })
+  refuse(device, is_action and "action" or "item", given, known, is_key and "that is a remote key, which ir presses")
 end
 
 ---@param device projector.Device
@@ -108,11 +113,16 @@ function M.key(device, given)
     if key.wire == code then return key end
   end
   if code and KEY_CATEGORIES[code >> 8] then return choice(values.unnamed(code), code) end
-  return type(given) == "string" and model.key[names.fold(given)] or errors.raise("unknown_item",
-    ("the %s has no key %s; %s"):format(model.name, errors.show(given),
-      code and "a key's code is 0x17xx, 0x19xx or 0x1Bxx"
-      or names.advice(given, values.names_of(model.keys), ("`projector models %s` lists them"):format(model.id))),
-    { device = device.name, item = tostring(given) })
+  return type(given) == "string" and model.key[names.fold(given)]
+    or refuse(device, "key", given, values.names_of(model.keys), code and "a key's code is 0x17xx, 0x19xx or 0x1Bxx")
+end
+
+---@param device projector.Device
+---@param key projector.Choice
+---@return boolean
+function M.is_power_key(device, key)
+  local rules = device.definition.power
+  return key.name == rules.on or key.name == rules.off or key.name == rules.toggle
 end
 
 ---Runs a check, and names the device and the item in its error.

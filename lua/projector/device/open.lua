@@ -14,8 +14,6 @@ local sites = require("projector.site")
 
 local M = {}
 
-local NAME_BYTES_AT_MOST = 100
-
 ---In the daemon: the live site's projector on a port.
 ---@type (fun(port: projector.Port): projector.Device?)?
 M.holder = nil
@@ -38,15 +36,6 @@ M.holder = nil
 ---@field spoken? table<string, any> the options that are the protocol's
 ---@field emulator table the options that are the emulator's
 
----@type projector.Checker
-local function plain_name(value, what)
-  if #check.name(value, what) > NAME_BYTES_AT_MOST or value:find("%c") or not utf8.len(value) then
-    errors.raise("bad_value", ("%s must be one line of at most %d bytes of UTF-8"):format(what, NAME_BYTES_AT_MOST))
-  end
-  return value
-end
-M.plain_name = plain_name
-
 -- These never show what they were given.
 local function community(value)
   if type(value) == "string" and value:find("^%w%w%w%w$") then return value end
@@ -62,13 +51,13 @@ end
 local OPTIONS = {
   model = check.name,
   port = check.any,
-  name = plain_name,
-  tags = check.list_of(plain_name),
-  circuit = plain_name,
+  name = check.plain_name,
+  tags = check.list_of(check.plain_name),
+  circuit = check.plain_name,
   community = community,
   password = password,
-  baud = check.integer(50, 4000000),
-  parity = check.one_of("none", "even", "odd"),
+  baud = check.baud,
+  parity = check.parity,
   standby = check.one_of("normal", "silent"),
   poll = function(value, what) return check.to_boolean(value) ~= false and check.period(value, what) end,
   verify = check.boolean,

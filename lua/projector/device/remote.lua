@@ -60,10 +60,7 @@ end
 ---@param times integer
 function M.press(device, key, times)
   local _ <close> = steps.begin(("%s: key %s%s"):format(device.name, key.name, times > 1 and " x" .. times or ""))
-  local rules = device.definition.power
-  if key.name == rules.on or key.name == rules.off or key.name == rules.toggle then
-    return press_power(device, key, times)
-  end
+  if lookup.is_power_key(device, key) then return press_power(device, key, times) end
   local command = commands.key(device.line, key)
   device.line.lock:hold(function()
     for _ = 1, times do send(device, command, key.name) end

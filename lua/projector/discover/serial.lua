@@ -2,18 +2,17 @@
 
 local advice = require("projector.device.advice")
 local commands = require("projector.device.commands")
-local core = require("projector.core")
 local lines = require("projector.device.line")
 local models = require("projector.model")
 local names = require("projector.names")
 local protocols = require("projector.protocol")
+local serial_ports = require("projector.serial_ports")
 local tasks = require("projector.tasks")
 local values = require("projector.device.values")
 local waiting = require("projector.waiting")
 
 local M = {}
 
-local BY_ID = "/dev/serial/by-id/"
 -- The Mitsubishi, which is the easiest to upset, is asked before it has heard anything foreign. Sony's frame comes
 -- last, since it has no line end and so spoils the next command to a projector that reads lines.
 local CANDIDATES = { "mitsubishi-hc3800", "epson", "sony-adcp", "sony-generic" }
@@ -26,11 +25,8 @@ local IS_ABOUT_THE_PORT = {
 ---Every serial port, by the name that lasts if it has one.
 ---@return string[]
 function M.all_ports()
-  local lasting, paths = {}, {}
-  for _, name in ipairs(core.list_directory(BY_ID) or {}) do
-    lasting[core.real_path(BY_ID .. name) or ""] = BY_ID .. name
-  end
-  for position, port in ipairs(core.serial_ports()) do paths[position] = lasting[port.path] or port.path end
+  local paths = {}
+  for position, port in ipairs(serial_ports.all()) do paths[position] = port.by_id or port.path end
   table.sort(paths)
   return paths
 end

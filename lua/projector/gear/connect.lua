@@ -21,8 +21,7 @@ local DATAGRAM_LIMIT = 65507
 local SHOWN_BYTES = 60
 
 local NETWORK_OPTIONS = { timeout = check.period }
-local SERIAL_OPTIONS = { timeout = check.period, baud = check.integer(50, 4000000),
-  parity = check.one_of("none", "even", "odd") }
+local SERIAL_OPTIONS = { timeout = check.period, baud = check.baud, parity = check.parity }
 
 ---@class projector.StreamOptions
 ---@field baud? integer 9600 by default

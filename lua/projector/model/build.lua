@@ -62,7 +62,7 @@ local FIELDS = {
   family = check.boolean,
   protocol = check.name,
   network = name_list,
-  serial = check.record({ baud = check.integer(50, 4000000), parity = check.one_of("none", "even", "odd") }),
+  serial = check.record({ baud = check.baud, parity = check.parity }),
   timing = check.record({
     answer = check.period,
     gap = check.duration,

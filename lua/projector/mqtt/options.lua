@@ -13,7 +13,7 @@ local topics = require("projector.mqtt.topics")
 local M = {}
 
 local PORTS = { mqtt = 1883, mqtts = 8883 }
-local FILES = { "ca_file", "cert_file", "key_file" }
+M.FILES = { "ca_file", "cert_file", "key_file" }
 local KEEP_ALIVE_SECONDS = 30
 
 ---@class projector.mqtt.Options
@@ -87,7 +87,7 @@ function M.read(given, folder)
   if (options.cert_file == nil) ~= (options.key_file == nil) then
     errors.raise("bad_value", "a client certificate needs both cert_file and key_file")
   end
-  for _, field in ipairs(FILES) do
+  for _, field in ipairs(M.FILES) do
     local path = options[field]
     if path and not options.uses_tls then errors.raise("bad_value", field .. " needs a url with mqtts://") end
     options[field] = path and (path:find("^/") and path or folder .. "/" .. path)
@@ -100,7 +100,7 @@ end
 ---Raises for a file that is missing. One that only the daemon's user may look at passes.
 ---@param options projector.mqtt.Options
 function M.check_files(options)
-  for _, field in ipairs(FILES) do
+  for _, field in ipairs(M.FILES) do
     local path = options[field]
     if path and not path:find("/stand-in-for-", 1, true) then
       local kind, problem = core.file_kind(path)
@@ -130,7 +130,7 @@ end
 ---@return string identity equal for two that would make the same connection
 function M.identity(options)
   local parts = { options.url, options.keep_alive, options.user or "", options.password or "" }
-  for _, field in ipairs(FILES) do parts[#parts + 1] = options[field] or "" end
+  for _, field in ipairs(M.FILES) do parts[#parts + 1] = options[field] or "" end
   return table.concat(parts, "\0")
 end
 

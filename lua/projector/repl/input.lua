@@ -164,7 +164,7 @@ end
 ---@private
 function Input:interrupt()
   self.unread, self.position, self.is_interrupted = "", 1, true
-  if self.reader then self.reader.handle:wake() end
+  if self.reader then self.reader:wake() end
   self.handlers.interrupt()
 end
 

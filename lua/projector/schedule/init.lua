@@ -31,7 +31,7 @@ local Scheduler = {}
 Scheduler.__index = Scheduler
 
 function Scheduler:wake()
-  self.task.handle:wake()
+  self.task:wake()
 end
 
 ---@return number seconds by which the wall clock has jumped, or 0

@@ -5,23 +5,22 @@ local text = require("projector.text")
 
 local PATIENCE_SECONDS, PATIENCE_SECONDS_AT_MOST = 5, 60
 local SCENE_SECONDS = 15 * 60
-local FILES = { "ca_file", "cert_file", "key_file" }
 
 ---The site's password never goes to a broker that the site does not name.
 ---@param invocation projector.Invocation
 ---@return projector.mqtt.Options
 local function broker_of(invocation)
-  local options = invocation.options
+  local brokers, options = require("projector.mqtt.options"), invocation.options
   local given = { url = options.broker, password = site_file.environment("PROJECTOR_MQTT_PASSWORD") }
-  for _, field in ipairs(FILES) do
+  for _, field in ipairs(brokers.FILES) do
     given[field] = options[field]
     if given[field] and not given.url then
       errors.raise("bad_value", ("--%s goes with --broker"):format((field:gsub("_", "-"))))
     end
   end
-  local broker = given.url and require("projector.mqtt.options").read(given, ".") or invocation:site().settings.mqtt
+  local broker = given.url and brokers.read(given, ".") or invocation:site().settings.mqtt
     or errors.raise("bad_value", "there is no broker; name one with --broker mqtt://host, or a site that has mqtt")
-  require("projector.mqtt.options").check_files(broker)
+  brokers.check_files(broker)
   return broker
 end
 
