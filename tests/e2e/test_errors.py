@@ -66,6 +66,10 @@ class Ports(support.TestCase):
         self.assert_fails(["get", f"hw50es@{responder.port}{BRIEFLY}", "power"], 1, "is busy", "stop that program")
         self.assertEqual(responder.heard, [])
 
+    def test_a_power_status_that_the_model_lacks_is_no_state(self):
+        responder = Responder(self, lambda request: sony_frame(0x0102, 0x02, 0x7F))
+        self.assert_fails(["get", f"hw50es@{responder.port}", "power"], 1, "0x007F, which the model does not know")
+
     def test_silence_on_a_serial_port(self):
         for model, settings in (("hw50es", "38400 8E1"), ("hc3800", "9600 8N1")):
             emulator = self.emulator(model, "--fault", "silent")

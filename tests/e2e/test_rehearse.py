@@ -70,6 +70,14 @@ class Check(support.TestCase):
         for warning, words in zip(warnings, ('the argument "input"', "had not ended", "no run to come"), strict=True):
             self.assertIn(words, warning)
 
+    def test_a_scene_is_tried_with_the_arguments_of_each_schedule(self):
+        self.site(ROOM + """
+            projector.scene("pick", function(args) p:set("input", args.input) end)
+            projector.schedule{ at = "08:00", scene = "pick", args = { input = "hdmi1" } }
+            projector.schedule{ at = "09:00", scene = "pick", args = { input = "hdmi9" } }""")
+        [fault] = self.json("check", status=2)["results"]["faults"]
+        self.assertIn('"hdmi9"', fault["message"])
+
     def test_a_schedule_must_bring_the_arguments_that_its_scene_needs(self):
         self.site(ROOM + """
             projector.scene("pick", function(args) p:set("input", args.input) end)
@@ -181,3 +189,15 @@ class Examples(support.TestCase):
                 report = self.json("--site", site, "rehearse", "--from", "2026-12-28", "--for", "9d")
                 self.assertEqual(report["warnings"], [])
                 self.assertGreater(sum(projector["starts"] for projector in report["projectors"]), 0)
+
+
+class Warnings(support.TestCase):
+    def test_a_handler_that_fails_fails_the_rehearsal_and_is_on_the_page(self):
+        self.site(ROOM + 'projector.on("start", function() error("<jammed>") end)')
+        self.projector("rehearse", "--for", "1h", "--html", "page.html", status=1)
+        self.assertRegex((self.directory / "page.html").read_text(), r'<li class="failed">a handler .*&lt;jammed&gt;')
+
+    def test_a_room_that_is_open_all_night_is_not_left_on(self):
+        self.site(ROOM + 'projector.hours{ from = "20:00", to = "06:00", open = "on", close = "off" }')
+        report = self.json("rehearse", "--from", "2027-01-04 12:00", "--for", "1d")
+        self.assertEqual((report["projectors"][0]["starts"], report["warnings"]), (1, []))

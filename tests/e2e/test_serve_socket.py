@@ -41,6 +41,10 @@ class Socket(serving.TestCase):
         self.serve()
         self.projector("reload")
 
+    def test_a_script_cannot_change_the_running_sites_settings(self):
+        self.serve()
+        self.assert_fails(["eval", 'projector.site{ timezone = "Asia/Tokyo" }'], 2, "edit its file, and reload")
+
     def test_garbage_ends_only_its_own_connection(self):
         daemon = self.serve()
         for request, answer in (
