@@ -80,7 +80,7 @@ class ConnectTest(scripted.TestCase):
 
     def test_floods_in_either_direction_are_bounded(self):
         process = self.tcp(r"""
-            spec.fails("limit", stream.read, stream, { pattern = "(.-)\r" })
+            spec.fails("limit", stream.read, stream, { pattern = "(.-)\r" }, 60)
             spec.fails("timeout", function()
               for _ = 1, 100 do stream:write(("x"):rep(1 << 20), 0.1) end
             end)""")
@@ -92,6 +92,11 @@ class ConnectTest(scripted.TestCase):
         peer = self.accept()
         self.assertEqual((peer.recv(9), peer.recv(9)), (b"x", b""))
         self.finish(process)
+
+    def test_a_stream_that_is_open_at_the_end_causes_no_warning(self):
+        _, port = self.bound(socket.SOCK_DGRAM)
+        process = self.projector("eval", f's = projector.connect("udp://127.0.0.1:{port}") s:write("x")')
+        self.assertEqual(process.stderr, "")
 
     def test_datagrams_stay_apart(self):
         gear, port = self.bound(socket.SOCK_DGRAM)

@@ -135,7 +135,8 @@ end
 Stream.__close = Stream.close
 
 function Stream:__gc()
-  if self.line.users == 0 then self.line:drop() end
+  -- When the process ends, the link may have been collected first.
+  if self.line.users == 0 then pcall(self.line.drop, self.line) end
 end
 
 function Stream:__tostring()
