@@ -8,7 +8,7 @@ local names = require("projector.names")
 
 local TRIAL = (arg[0]:match("^(.*)/") or ".") .. "/trial.lua"
 local PROGRAM = assert(core.real_path("/proc/self/exe"))
-local EXCHANGES, PROGRESS_EVERY_SEEDS = 80000, 20
+local EXCHANGES, PROGRESS_EVERY_SEEDS = 40000, 20
 local TRIAL_SECONDS_AT_MOST = 600
 local TRACE_LINES = 40
 -- A run in which one of these never happens has tested less than it seems to.

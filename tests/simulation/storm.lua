@@ -83,8 +83,10 @@ end
 -- Somebody in the menu, so that an old answer is a wrong one.
 function FAULTS.menu(witness, random)
   local item = witness.model.item[random:pick({ "input", "contrast", "brightness" })] or witness.model.item.input
-  witness:meddle(witness.emulator.poke, item.name,
-    item.range and random:between(table.unpack(item.range)) or random:pick(item.choices).name)
+  local value = item.range and random:between(table.unpack(item.range)) or random:pick(item.choices).name
+  -- PJLink's class 1 question cannot tell of an input of class 2.
+  if tostring(value):find("^internal") then value = item.choices[1].name end
+  witness:meddle(witness.emulator.poke, item.name, value)
 end
 
 local MIX = {}
