@@ -6,10 +6,21 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "base/pool.h"
 #include "base/reserve.h"
 #include "bind/built_in.h"
 #include "bind/modules.h"
 #include "console/modes.h"
+
+/* AddressSanitizer watches only malloc's blocks. GCC and Clang tell of it in different ways. */
+#ifndef __has_feature
+#define __has_feature(feature) 0
+#endif
+#if defined(__SANITIZE_ADDRESS__) || __has_feature(address_sanitizer)
+#define USES_POOL false
+#else
+#define USES_POOL true
+#endif
 
 #define TICK_NS (10 * MILLISECOND_NS)
 #define TICK_SIGNAL SIGVTALRM
@@ -30,6 +41,8 @@ enum {
     PIECE_DIVISOR = 4,
     PIECE_BYTES_ALWAYS_ALLOWED = 64 << 20,
     COLLECTOR_PAUSE_PERCENT = 150,
+    /* Start-up makes little garbage, so a short command is better off without the collector. */
+    UNCOLLECTED_START_KB = 768,
     SWEEP_STEP_KB = 64,
     /* A script that needs more than this from the reserve is stopped. */
     LOAN_LIMIT = RESERVE_SIZE / 16,
@@ -99,18 +112,25 @@ static bool is_hog(const struct account *account) {
            account->borrowed_bytes > LOAN_LIMIT;
 }
 
+static void release(void *block, size_t size) {
+    if (pool_owns(block))
+        pool_free(block);
+    else
+        reserve_free(block, size);
+}
+
 /* Returns `to`. If that is NULL, the block stays. */
 static void *move(void *block, size_t old_size, void *to, size_t size) {
     if (to && block) {
         memcpy(to, block, old_size < size ? old_size : size);
-        reserve_free(block, old_size);
+        release(block, old_size);
     }
     return to;
 }
 
 static void *ask_system(void *block, size_t old_size, size_t size) {
     void *result = reserve_owns(block) ? move(block, old_size, realloc(NULL, size), size)
-                                       : realloc(block, size);
+                                       : pool_resize(block, old_size, size);
     if (!result)
         is_system_short = true;
     return result;
@@ -163,7 +183,7 @@ static void *allocate(void *unused, void *block, size_t old_size, size_t size) {
         old_size = 0;
     if (size == 0) {
         heap_bytes -= old_size;
-        reserve_free(block, old_size);
+        release(block, old_size);
         return NULL;
     }
     size_t total = heap_bytes - old_size + size;
@@ -261,10 +281,13 @@ lua_State *budget_new_state(void) {
 #ifdef M_MXFAST
     mallopt(M_MXFAST, 0); /* Or glibc merges all the small blocks of a hog in one long pause. */
 #endif
+    if (USES_POOL)
+        pool_start();
     lua_State *L = lua_newstate(allocate, NULL);
     if (L) {
         memset(lua_getextraspace(L), 0, LUA_EXTRASPACE);
         lua_gc(L, LUA_GCINC, COLLECTOR_PAUSE_PERCENT, 0, 0);
+        lua_gc(L, LUA_GCSTEP, -UNCOLLECTED_START_KB);
         timer_init(&sweeper, on_sweeper);
         start_ticker();
     }

@@ -39,6 +39,10 @@ WRAP(void *, realloc, void *block, size_t size) {
     return fails(true) ? NULL : real_realloc(block, size);
 }
 
+/* With no pool, each of Lua's blocks is an allocation that can fail. */
+WRAP(void, pool_start, void) {
+}
+
 WRAP(void *, reserve_take, size_t size) {
     return plan.is_counting && plan.has_no_reserve ? NULL : real_reserve_take(size);
 }
