@@ -25,7 +25,7 @@ struct lua_queue {
     const struct queue_trace *trace; /* The one being delivered. */
 };
 
-/* Lives on the stack of the task that waits for it. */
+/* Lives in the scratch of the task that waits for it. */
 struct call {
     struct request request;
     struct task *task;
@@ -36,6 +36,9 @@ struct call {
     size_t size;
     uint8_t few_bytes[32];
 };
+_Static_assert(sizeof(struct call) <= TASK_SCRATCH_SIZE, "a call must fit");
+
+static bool traces_are_muted;
 
 static struct lua_queue *check_queue(lua_State *L) {
     struct lua_queue *self = luaL_checkudata(L, 1, QUEUE_CLASS);
@@ -105,7 +108,7 @@ static int submit(lua_State *L) {
     };
     struct task *task = task_prepare_wait(L);
     lua_settop(L, RECEIPT);
-    struct call *call = lua_newuserdatauv(L, sizeof *call, 0);
+    struct call *call = task_scratch(L, task);
     *call = (struct call){.request = request, .task = task};
     self->callers++;
     if (!queue_submit(self->queue, &call->request)) {
@@ -113,6 +116,11 @@ static int submit(lua_State *L) {
         return after_request(L, LUA_OK, (lua_KContext)call);
     }
     return task_wait(L, task, NEVER_NS, (lua_KContext)call, after_request);
+}
+
+static int rest(lua_State *L) {
+    queue_rest(check_queue(L)->queue);
+    return 0;
 }
 
 static int counts(lua_State *L) {
@@ -158,7 +166,13 @@ static int call_trace(lua_State *L) {
 
 static void on_trace(void *owner, const struct queue_trace *trace) {
     ((struct lua_queue *)owner)->trace = trace;
-    runtime_call(call_trace, owner, NULL);
+    if (!traces_are_muted)
+        runtime_call(call_trace, owner, NULL);
+}
+
+static int mute_traces(lua_State *L) {
+    traces_are_muted = lua_toboolean(L, 1);
+    return 0;
 }
 
 static void read_probes(lua_State *L, struct queue_settings *settings) {
@@ -173,11 +187,9 @@ static void read_probes(lua_State *L, struct queue_settings *settings) {
 
 static int new_queue(lua_State *L) {
     static const char *const carriers[] = {"serial", "gateway", "session", NULL};
-    static const luaL_Reg methods[] = {{"submit", submit},
-                                       {"counts", counts},
-                                       {"free_if_unused", free_if_unused},
-                                       {"__gc", collect},
-                                       {NULL, NULL}};
+    static const luaL_Reg methods[] = {{"submit", submit}, {"rest", rest},
+                                       {"counts", counts}, {"free_if_unused", free_if_unused},
+                                       {"__gc", collect},  {NULL, NULL}};
     luaL_checktype(L, 1, LUA_TTABLE);
     lua_settop(L, 1);
     struct lua_queue *self = push_object(L, sizeof *self, 1, QUEUE_CLASS, methods);
@@ -202,4 +214,5 @@ static int new_queue(lua_State *L) {
     return 1;
 }
 
-const luaL_Reg queue_functions[] = {{"queue", new_queue}, {"protocol", protocol_new}, {NULL, NULL}};
+const luaL_Reg queue_functions[] = {
+    {"queue", new_queue}, {"mute_traces", mute_traces}, {"protocol", protocol_new}, {NULL, NULL}};

@@ -5,6 +5,7 @@
 #include <sys/file.h>
 #include <unistd.h>
 
+#include "base/descriptors.h"
 #include "bind/modules.h"
 #include "link/unix.h"
 #include "loop/spool.h"
@@ -55,6 +56,12 @@ static int notify(lua_State *L) {
     return 1;
 }
 
+static int raise_descriptor_limit(lua_State *L) {
+    uint64_t limit = descriptors_raise_limit();
+    lua_pushinteger(L, limit < INT32_MAX ? (lua_Integer)limit : INT32_MAX);
+    return 1;
+}
+
 static int pid(lua_State *L) {
     lua_pushinteger(L, getpid());
     return 1;
@@ -89,6 +96,10 @@ void service_close_output(void) {
 }
 
 const luaL_Reg service_functions[] = {
-    {"lock_file", lock_file},       {"notify", notify}, {"pid", pid},
-    {"spool_output", spool_output}, {NULL, NULL},
+    {"lock_file", lock_file},
+    {"notify", notify},
+    {"pid", pid},
+    {"raise_descriptor_limit", raise_descriptor_limit},
+    {"spool_output", spool_output},
+    {NULL, NULL},
 };

@@ -7,10 +7,27 @@
 
 #define TASK_CLASS "projector.core.task"
 
+enum { OWNER_VALUE = 1, THREAD_VALUE, SCRATCH_VALUE, VALUE_COUNT = SCRATCH_VALUE };
+
 static void stop_waiting(struct task *task) {
     task->is_waiting = false;
     job_cancel(&task->resume);
     timer_stop(&runtime.loop, &task->timer);
+}
+
+/* Whoever keeps an ended task for its results should not keep its stack too. */
+static void end(struct task *task) {
+    lua_State *L = runtime.lua;
+    task->has_ended = true;
+    task->thread = task->scratch = NULL;
+    push_pinned(L, task);
+    for (int value = THREAD_VALUE; value <= SCRATCH_VALUE; value++) {
+        lua_pushnil(L);
+        lua_setiuservalue(L, -2, value);
+    }
+    lua_pop(L, 1);
+    budget_close_account(L, &task->account);
+    unpin(L, task);
 }
 
 static void resume(struct task *task) {
@@ -41,9 +58,7 @@ static void resume(struct task *task) {
         (void)fprintf(stderr, "projector: %s broke down: %s\n", task->account.name,
                       is_text ? lua_tostring(task->thread, -1) : "an error escaped");
     }
-    task->has_ended = true;
-    budget_close_account(runtime.lua, &task->account);
-    unpin(runtime.lua, task);
+    end(task);
 }
 
 static void on_job(struct job *job) {
@@ -67,6 +82,16 @@ struct task *task_prepare_wait(lua_State *L) {
                       "table.sort or string.gsub; ask the projector beforehand");
     }
     return task;
+}
+
+void *task_scratch(lua_State *L, struct task *task) {
+    if (!task->scratch) {
+        push_pinned(L, task);
+        task->scratch = lua_newuserdatauv(L, TASK_SCRATCH_SIZE, 0);
+        lua_setiuservalue(L, -2, SCRATCH_VALUE);
+        lua_pop(L, 1);
+    }
+    return task->scratch;
 }
 
 int task_wait(lua_State *L, struct task *task, int64_t due_ns, lua_KContext context,
@@ -111,15 +136,15 @@ static int start_task(lua_State *L) {
         {"wake", wake}, {"interrupt", interrupt}, {"__gc", collect}, {NULL, NULL}};
     luaL_checktype(L, 1, LUA_TFUNCTION);
     const char *name = luaL_checkstring(L, 3);
-    struct task *task = push_object(L, sizeof *task, 2, TASK_CLASS, methods);
+    struct task *task = push_object(L, sizeof *task, VALUE_COUNT, TASK_CLASS, methods);
     job_init(&task->resume, on_job);
     timer_init(&task->timer, on_timer);
     (void)snprintf(task->account.name, sizeof task->account.name, "%s", name);
     lua_pushvalue(L, 2);
-    lua_setiuservalue(L, -2, 1);
+    lua_setiuservalue(L, -2, OWNER_VALUE);
     task->thread = lua_newthread(L);
     *thread_role(task->thread) = THREAD_TASK;
-    lua_setiuservalue(L, -2, 2);
+    lua_setiuservalue(L, -2, THREAD_VALUE);
     lua_pushvalue(L, 1);
     lua_xmove(L, task->thread, 1);
     pin(L, -1);
@@ -132,7 +157,7 @@ static int current(lua_State *L) {
     if (!task)
         return 0;
     push_pinned(L, task);
-    lua_getiuservalue(L, -1, 1);
+    lua_getiuservalue(L, -1, OWNER_VALUE);
     return 1;
 }
 

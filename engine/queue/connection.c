@@ -159,6 +159,8 @@ int64_t connection_rest(struct queue *queue) {
     if (!queue_is_session(queue) || connection->state < GREETING)
         return NEVER_NS;
     int64_t release_ns = connection->used_ns + queue->settings.idle_ns;
+    if (connection->may_rest)
+        release_ns = earlier_ns(release_ns, connection->wanted_until_ns);
     if (queue_now_ns(queue) < release_ns)
         return release_ns;
     connection_close(queue, "idle");

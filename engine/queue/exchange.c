@@ -74,6 +74,8 @@ static bool may_be_closing(const struct queue *queue, const struct command *comm
 void exchange_start(struct queue *queue, struct request *request) {
     struct requests *requests = &queue->requests;
     struct command *command = request->command;
+    if (!request->background)
+        queue->connection.wanted_until_ns = queue_now_ns(queue) + queue->settings.idle_ns;
     bool is_retry = requests_serve(requests, requests->turn);
     bool skips_fence = command->unfenced && !(command->patient && queue->ledger.is_overdue);
     bool needs_fence = queue->ledger.owed > 0 && !skips_fence &&

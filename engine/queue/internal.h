@@ -33,10 +33,11 @@ struct inbox {
 
 struct connection {
     enum { CLOSED, OPENING, GREETING, READY } state;
-    bool ever_opened;
+    bool ever_opened, may_rest;
     unsigned closes_left; /* After so many more answers we close first, as the projector did. */
     unsigned answers, silences;
     int64_t used_ns, greeting_due_ns, first_answer_ns;
+    int64_t wanted_until_ns; /* Till then a user may well ask for more. */
     int64_t failed_ns, back_off_ns, retry_ns;
     struct command *prefix; /* From the greeting, for the first command. */
 };

@@ -106,6 +106,7 @@ bool queue_submit(struct queue *queue, struct request *request) {
     request->started_ns = queue_now_ns(queue);
     request->was_sent = false;
     requests->count++;
+    queue->connection.may_rest = false;
     list_insert_before(request->background ? &requests->background : &requests->users,
                        &request->entry);
     job_schedule(queue->loop, &queue->job);
@@ -117,6 +118,11 @@ void queue_cancel(struct queue *queue, struct request *request) {
         return;
     list_remove(&request->entry);
     queue->requests.count--;
+    job_schedule(queue->loop, &queue->job);
+}
+
+void queue_rest(struct queue *queue) {
+    queue->connection.may_rest = queue->requests.count == 0;
     job_schedule(queue->loop, &queue->job);
 }
 

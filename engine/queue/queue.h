@@ -73,4 +73,8 @@ bool queue_submit(struct queue *queue, struct request *request);
 /* Does nothing to a request that has completed. */
 void queue_cancel(struct queue *queue, struct request *request);
 
+/* Says that no background request will come for a while. A session that no user has had for its
+ * idle time is then let go at once, which spares a wake-up. The next request takes this back. */
+void queue_rest(struct queue *queue);
+
 uint64_t queue_count(const struct queue *queue, enum queue_event event);

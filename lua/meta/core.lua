@@ -208,6 +208,13 @@ function Queue:counts() end
 ---@return boolean false if a request is under way
 function Queue:free_if_unused() end
 
+---Says that no background request will come for a while, so a session that no user has had lately is closed at once.
+function Queue:rest() end
+
+---While they are muted, no queue calls its `trace`.
+---@param are_muted boolean
+function core.mute_traces(are_muted) end
+
 ---@param settings projector.core.QueueSettings
 ---@return projector.core.Queue
 function core.queue(settings) end

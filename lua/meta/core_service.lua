@@ -48,6 +48,10 @@ function core.notify(text) end
 ---@return integer
 function core.pid() end
 
+---As far as the system allows. What `projector.exec` starts gets the old limit.
+---@return integer limit
+function core.raise_descriptor_limit() end
+
 ---From now on, a write to standard output or error never waits. It fails while the reader is 512 KiB behind.
 ---@param stdout file*
 ---@param stderr file*

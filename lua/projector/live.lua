@@ -36,9 +36,9 @@ pause.watch(function()
   if scheduler then scheduler:wake() end
 end)
 
----Wakes the scheduler if the wall clock has jumped.
+---Wakes the scheduler if the wall clock has jumped, or if it would soon wake by itself only to look.
 function M.look_at_clock()
-  if scheduler and scheduler:jump() ~= 0 then scheduler:wake() end
+  if scheduler and (scheduler:jump() ~= 0 or scheduler:looks_soon()) then scheduler:wake() end
 end
 
 poll.on_round = M.look_at_clock
@@ -57,10 +57,10 @@ function M.enter(site)
   M.site, scheduler = site, scheduler or schedulers.start()
   sites.is_running = true
   events.set_live(site, true)
-  for _, device in ipairs(site.devices) do
+  for position, device in ipairs(site.devices) do
     if not device.line.owner then
       device.line.owner = device
-      poll.start(device, site)
+      poll.start(device, site, poll.phase(position, #site.devices))
     end
   end
   if older then poll.leave(older) end

@@ -18,20 +18,30 @@ local PREFIXES = { refused = "refused: ", unanswered = "no answer to ", closed =
 ---@type table<projector.Tracer, true>
 local tracers = {}
 local is_possible = false
+-- Counts the times that tracing has begun.
+local spell = 0
 
 ---Only lines that open after this can be traced; the others pay nothing for it.
 function M.prepare()
   is_possible = true
+  core.mute_traces(not next(tracers))
 end
 
-local Tracer = { __close = function(self) tracers[self] = nil end }
+local Tracer = {}
+
+function Tracer:__close()
+  tracers[self] = nil
+  M.prepare()
+end
 
 ---@param write fun(bytes: string)
 ---@param wants? fun(line: projector.Line): boolean
 ---@return projector.Tracer closing it ends the trace
 function M.start(write, wants)
   local tracer = setmetatable({ write = write, wants = wants, began = core.now() }, Tracer)
-  is_possible, tracers[tracer] = true, true
+  if not next(tracers) then spell = spell + 1 end
+  tracers[tracer] = true
+  M.prepare()
   return tracer
 end
 
@@ -49,11 +59,13 @@ end
 ---@return (fun(event: string, bytes: string, meaning: string))?
 function M.for_line(line)
   if not is_possible then return nil end
-  local label
+  local label, label_spell
   return function(event, bytes, meaning)
-    if event == "sent" then label = meaning end
-    if not next(tracers) then return end
-    if event == "answered" then meaning = require("projector.device.commands").explain(line, label, meaning) end
+    if event == "sent" then label, label_spell = meaning, spell end
+    if event == "answered" then
+      meaning = label_spell == spell and require("projector.device.commands").explain(line, label, meaning)
+        or "the answer to an earlier request"
+    end
     if event == "unanswered" and meaning:find("^key ") then
       local habit = line.protocol.key_answer or line.model.timing.key_answer
       if habit ~= "always" then meaning = meaning .. ", which needs none" end

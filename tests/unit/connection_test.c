@@ -17,6 +17,21 @@ static void one_connection_serves_many_requests_and_is_released_when_idle(void *
     assert_false(rig.far->is_open);
 }
 
+static void a_rest_ends_a_session_at_once_unless_a_user_has_had_it_lately(void **state) {
+    (void)state;
+    struct request poll = {.command = rig_command(OPERATION_GET, X, 0), .background = true};
+    run_until_done(ask_get(Y));
+    queue_rest(rig.queue);
+    run_for(IDLE_NS / 2);
+    assert_true(rig.far->is_open);
+    run_until_done(ask(poll));
+    run_for(IDLE_NS * 3 / 4);
+    assert_true(rig.far->is_open);
+    queue_rest(rig.queue);
+    run_for(1);
+    assert_false(rig.far->is_open);
+}
+
 static void a_gateway_is_kept_when_idle(void **state) {
     (void)state;
     run_until_done(ask_get(X));
@@ -142,6 +157,7 @@ static void a_greeting_that_fails_or_never_comes_fails_the_request(void **state)
 int main(void) {
     const struct CMUnitTest tests[] = {
         rig_test(one_connection_serves_many_requests_and_is_released_when_idle, session),
+        rig_test(a_rest_ends_a_session_at_once_unless_a_user_has_had_it_lately, session),
         rig_test(a_gateway_is_kept_when_idle, gateway),
         rig_test(closing_without_an_answer_is_met_with_back_off, session),
         rig_test(a_projector_that_always_closes_is_reported_as_such, session),

@@ -22,6 +22,8 @@ local waiting = require("projector.waiting")
 local M = {}
 
 local DAY_SECONDS = 86400
+-- For commands, web clients, the state and other gear.
+local SPARE_DESCRIPTORS = 256
 
 ---What serves a site to the outside. It is loaded when a site first has its field in projector.site{…}.
 ---@class projector.Service
@@ -41,6 +43,14 @@ local function tidy()
   if not is_stopping then ports.tidy(function() return not control.is_busy() and not runs.active()[1] end) end
 end
 
+---@param site projector.Site
+local function check_descriptors(site)
+  local limit, needed = core.raise_descriptor_limit(), #site.devices + SPARE_DESCRIPTORS
+  if limit >= needed then return end
+  log.write(("the system allows %d open files, and this site may need %d; raise LimitNOFILE in the unit, or ulimit -Hn")
+    :format(limit, needed))
+end
+
 ---@param path string
 ---@return projector.Site
 local function take_up(path)
@@ -53,6 +63,7 @@ local function take_up(path)
     if service.loaded then decisions[#decisions + 1] = service.loaded.prepare(site) end
   end
   if is_stopping then errors.raise("cancelled", "the daemon is stopping") end
+  check_descriptors(site)
   live.enter(site)
   return site
 end

@@ -11,6 +11,28 @@ local OPTIONAL_ANSWER_SECONDS = 0.25
 local PROBES_AT_MOST = 4
 local SLOW_ANSWER_MARGIN_SECONDS = 1
 
+---The commands that have been made, by item. A command never changes, so several queues can send it.
+---@class projector.CommandCache
+---@field reads table<projector.Item, projector.core.Command[]>
+---@field writes table<projector.Item, { label: string, list: projector.core.Command[] }> the latest
+
+local WEAK_KEYS, WEAK_VALUES = { __mode = "k" }, { __mode = "v" }
+---@type table<projector.Model, table<string, projector.CommandCache>>
+local caches = setmetatable({}, WEAK_KEYS)
+
+---Lines that would make the same commands share a cache. A protocol in Lua may make them differently for each.
+---@param line projector.Line
+---@param community? string
+---@return projector.CommandCache
+function M.cache_for(line, community)
+  caches[line.model] = caches[line.model] or setmetatable({}, WEAK_VALUES)
+  local shared = line.protocol.definition and {} or caches[line.model]
+  local key = ("%s %a %s"):format(line.protocol.name, line.reply_seconds, community)
+  local cache = shared[key] or { reads = setmetatable({}, WEAK_KEYS), writes = setmetatable({}, WEAK_KEYS) }
+  shared[key] = cache
+  return cache
+end
+
 ---@param line projector.Line
 ---@param wire projector.Wire? the code of the item or key
 ---@param fields table
@@ -37,15 +59,14 @@ end
 ---@param item projector.Item
 ---@return projector.core.Command[]
 function M.reads(line, item)
-  line.reads = line.reads or setmetatable({}, { __mode = "k" })
-  local list = line.reads[item]
+  local list = line.commands.reads[item]
   if list then return list end
   list = {}
   for position, read in ipairs(line.protocol.codec.reads(item)) do
     list[position] = make(line, item.code, { operation = "get", name = item.name,
       data = read.data, hint = read.hint, label = "get " .. item.name, repeatable = true })
   end
-  line.reads[item] = list
+  line.commands.reads[item] = list
   return list
 end
 
@@ -65,10 +86,13 @@ end
 ---@return projector.core.Command[]
 function M.writes(line, item, value)
   local list, label = {}, ("set %s %s"):format(item.name, values.format(value))
+  local latest = line.commands.writes[item]
+  if latest and latest.label == label then return latest.list end
   for position, data in ipairs(line.protocol.codec.writes(item, value)) do
     list[position] = make(line, item.set_code or item.code,
       { operation = "set", name = item.name, data = data, label = label, repeatable = true })
   end
+  if not line.protocol.definition then line.commands.writes[item] = { label = label, list = list } end
   return list
 end
 

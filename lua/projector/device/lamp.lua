@@ -90,7 +90,9 @@ end
 
 ---@param device projector.Device
 function M.note_burning(device)
-  device.line.power.burning = { serial = asks.last_serial, time = core.now() }
+  local power = device.line.power
+  power.burning = power.burning or {}
+  power.burning.serial, power.burning.time = asks.last_serial, core.now()
 end
 
 ---@param device projector.Device

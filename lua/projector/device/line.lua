@@ -14,6 +14,8 @@ local M = {}
 
 -- Other controllers can have a projector's one connection this soon after we have used it.
 local SESSION_IDLE_SECONDS = 2
+-- With so many ports, the usual limit of 1024 descriptors is in sight.
+local MANY_QUEUES = 500
 local HAND_OVER_SECONDS = 15
 local STAND_IN_FOR_NO_MODEL = "sony-vpl-vw1100es"
 -- An exchange may take the model's longest answer, and this much more.
@@ -30,6 +32,7 @@ local MARGIN_FACTOR, MARGIN_SECONDS, NETWORK_MARGIN_SECONDS = 1.1, 0.3, 0.3
 ---@field port projector.Port
 ---@field serial? { baud: integer, parity: string }
 ---@field reply_seconds number
+---@field commands projector.CommandCache
 ---@field engine projector.core.Protocol
 ---@field queue? projector.core.Queue
 ---@field lock projector.Lock writes take turns on it
@@ -52,7 +55,7 @@ local lines = setmetatable({}, { __mode = "v" })
 local used = {}
 ---@type table<string, projector.Socket>
 local sockets = setmetatable({}, { __mode = "v" })
-local nameless_emulators = 0
+local nameless_emulators, queues_made = 0, 0
 
 ---When set, every port is an emulator with these options, and tells when it changes.
 ---@type (fun(line: projector.Line, written: table): table)?
@@ -76,6 +79,7 @@ end
 function Line:use_model(model, options)
   local usual = model.timing.answer * MARGIN_FACTOR + MARGIN_SECONDS + (self.port.host and NETWORK_MARGIN_SECONDS or 0)
   self.model, self.reply_seconds = model, options.reply_timeout or usual
+  self.commands = commands.cache_for(self, options.community)
 end
 
 ---@private
@@ -90,7 +94,8 @@ function Line:make_queue()
     probes = commands.probes(self),
     trace = trace.for_line(self),
   })
-  used[self] = true
+  used[self], queues_made = true, queues_made + 1
+  if queues_made == MANY_QUEUES then core.raise_descriptor_limit() end
 end
 
 ---@private
@@ -122,6 +127,12 @@ end
 ---@param seconds? number how long an exchange in flight may still take
 function Line:release(seconds)
   if self.queue then self.queue:submit(nil, seconds or HAND_OVER_SECONDS) end
+end
+
+---Ends a round of polls. A connection that would be closed before the next round is closed now.
+---@param seconds number until the next
+function Line:rest(seconds)
+  if self.queue and seconds > SESSION_IDLE_SECONDS then self.queue:rest() end
 end
 
 ---Releases the link, and frees the queue unless it is wanted again meanwhile.

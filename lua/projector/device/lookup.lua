@@ -59,9 +59,10 @@ end
 ---@return projector.Item?
 function M.match(device, given)
   local folded = type(given) == "string" and names.fold(given)
+  local item = MADE_UP[folded] or device.definition.item[folded]
+  if item then return item end
   local code = code_of(device, given)
-  if code then return not KEY_CATEGORIES[code >> 8] and item_by_code(device, code) or nil end
-  return MADE_UP[folded] or device.definition.item[folded]
+  return code and not KEY_CATEGORIES[code >> 8] and item_by_code(device, code) or nil
 end
 
 ---@param advice? string|false in the place of the nearest match among `known`

@@ -16,6 +16,8 @@ local DEFAULT_SECONDS = 5
 local LAMP_HOURS_EVERY_SECONDS = 300
 -- A wrong password is not tried in a loop.
 local AFTER_DENIAL_SECONDS = 3600
+-- So many projectors of a large site are polled together. Fewer would cost more wake-ups, and more would hold the loop.
+local BATCH_SIZE = 50
 local ALWAYS = { "faults", "input", "preset", "picture_mute", "lamp_hours" }
 
 ---Called as each round begins, for whoever would otherwise need a wake-up of its own.
@@ -35,23 +37,26 @@ local guest_items = setmetatable({}, { __mode = "k" })
 ---@class projector.Line
 ---@field poller? projector.Task
 ---@field poll_error? string the last that was logged
----@field situation? string the power and input for which `unavailable` holds
+---@field refused_in? projector.Power the power for which `unavailable` holds
+---@field refused_on? string and the input
 ---@field unavailable? table<string, true> the items that it has refused in its present power and input
 
 ---@param device projector.Device
 ---@param name string
 ---@param reading projector.Reading
+---@param call projector.Call is given its terms
 ---@return boolean false if the line is in trouble
-local function poll_item(device, name, reading)
+local function poll_item(device, name, reading, call)
   local line, item = device.line, read.telling(device, name, reading)
-  local situation = reading.state .. tostring(line.known.input)
-  if situation ~= line.situation then line.situation, line.unavailable = situation, {} end
+  if reading.state ~= line.refused_in or line.known.input ~= line.refused_on then
+    line.refused_in, line.refused_on, line.unavailable = reading.state, line.known.input, {}
+  end
   if not item or line.unavailable[name] then return true end
   if name == "lamp_hours" and core.now() < (line.known_at[name] or -math.huge) + LAMP_HOURS_EVERY_SECONDS then
     return true
   end
   -- Where a refusal is silence, only the queue's retries can tell it from a lost answer.
-  local call = { left = limits.request, once = not line.protocol.refuses_silently, background = true }
+  call.left, call.once = limits.request, not line.protocol.refuses_silently
   local _, failure = read.fetch(device, item, call)
   if failure and (failure.code == "not_applicable" or failure.cause == "rejected") then
     line.unavailable[name] = failure.cause ~= "later" or nil
@@ -61,8 +66,18 @@ local function poll_item(device, name, reading)
 end
 
 ---@param line projector.Line
+---@return boolean whether it may have more items than the usual ones
+local function is_watched(line)
+  for _, claim in ipairs(claims_of[line] or {}) do
+    if claim.device.watched[1] or guest_items[claim.site] then return true end
+  end
+  return false
+end
+
+---@param line projector.Line
 ---@return string[]
 local function items_of(line)
+  if not is_watched(line) then return ALWAYS end
   local items, is_listed = {}, { power = true }
   local function add(list)
     for _, name in ipairs(list or {}) do
@@ -91,15 +106,18 @@ end
 ---@return projector.Error? failure
 local function poll_once(device)
   if power.is_waking(device) then return nil end
-  local reading, failure = power_state.look(device, { left = limits.request, once = true, background = true })
+  local call = { left = limits.request, once = true, background = true }
+  local reading, failure = power_state.look(device, call)
   if not reading then return failure end
   for _, name in ipairs(items_of(device.line)) do
-    if not poll_item(device, name, reading) then return nil end
+    if not poll_item(device, name, reading, call) then return nil end
   end
 end
 
 ---@param line projector.Line
-local function poll(line)
+---@param phase number the share of a round that it waits first
+local function poll(line, phase)
+  if phase > 0 and not line.news then waiting.sleep(phase * math.min(period_of(line), DEFAULT_SECONDS)) end
   while true do
     -- In a rehearsal, a power change does all the looking that is needed.
     local wish = line.news and line.power.wish
@@ -110,6 +128,7 @@ local function poll(line)
     if not ok and tostring(failure) ~= line.poll_error then output.log(tostring(failure)) end
     line.poll_error = not ok and tostring(failure) or nil
     local every = period_of(line)
+    line:rest(every)
     if ok and failure and failure.cause == "denied" then
       waiting.sleep(AFTER_DENIAL_SECONDS)
     elseif ok and failure then
@@ -140,7 +159,8 @@ end
 ---Takes over from any other device that the site has for the same line.
 ---@param device projector.Device
 ---@param site? projector.Site the running task's, by default
-function M.start(device, site)
+---@param phase? number from `M.phase`
+function M.start(device, site, phase)
   local line, claim = device.line, { device = device, site = site or sites.current() }
   if device.options.poll == false then return withdraw(line, claim.site) end
   local claims, before = { claim }, period_of(line)
@@ -153,7 +173,15 @@ function M.start(device, site)
     if period_of(line) >= before then return end
     line.poller:cancel()
   end
-  line.poller = tasks.start(poll, { name = "the poll of " .. device.name, background = true }, line)
+  line.poller = tasks.start(poll, { name = "the poll of " .. device.name, background = true }, line, phase or 0)
+end
+
+---Spreads the polls of a large site over their interval.
+---@param position integer of a projector
+---@param count integer of all
+---@return number phase from 0 to 1
+function M.phase(position, count)
+  return (position - 1) // BATCH_SIZE / math.ceil(count / BATCH_SIZE)
 end
 
 ---Ends the polling that only this site has asked for.

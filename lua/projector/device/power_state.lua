@@ -1,6 +1,5 @@
 -- Finds out whether a projector is off, warming, on or cooling, and keeps track of the power keys that it was sent.
 
-local advice = require("projector.device.advice")
 local commands = require("projector.device.commands")
 local core = require("projector.core")
 local errors = require("projector.errors")
@@ -101,6 +100,17 @@ local function is_warming(device, reading, call)
   return true
 end
 
+---@param rules { states: table<projector.Power, string[]> }
+---@param status string
+---@return projector.Power?
+local function state_of(rules, status)
+  for name, statuses in pairs(rules.states) do
+    for position = 1, #statuses do
+      if statuses[position] == status then return name end
+    end
+  end
+end
+
 ---@param device projector.Device
 ---@param call projector.Call
 ---@param is_exact? boolean
@@ -112,10 +122,8 @@ local function ask(device, call, is_exact)
   local power, rules, asked_at = device.line.power, device.definition.power, core.now()
   local status, failure = read(device, rules.status, call)
   if failure then return nil, failure end
-  local reading = { at = asked_at, status = values.format(status) }
-  for name, statuses in pairs(rules.states) do
-    for _, each in ipairs(statuses) do reading.state = each == reading.status and name or reading.state end
-  end
+  status = values.format(status)
+  local reading = { at = asked_at, status = status, state = state_of(rules, status) }
   if not reading.state then
     return nil, errors.new("rejected", ("its power status is %s, which the model does not know"):format(reading.status),
       { device = device.name, item = "power", cause = "line_error" })
@@ -206,7 +214,7 @@ function M.look(device, call, is_exact)
   end
   power.latest, power.misses = reading, not reading and (power.misses or 0) + 1 or nil
   if not reading then
-    if (not call.once or power.misses > 1) and not advice.IS_REFUSAL[failure.cause] then
+    if (not call.once or power.misses > 1) and not require("projector.device.advice").IS_REFUSAL[failure.cause] then
       state.note_absence(device, failure)
     end
     return nil, errors.about(failure, "power")

@@ -5,7 +5,6 @@ local errors = require("projector.errors")
 local lamp = require("projector.device.lamp")
 local limits = require("projector.limits")
 local lookup = require("projector.device.lookup")
-local power = require("projector.device.power")
 local power_state = require("projector.device.power_state")
 local requests = require("projector.device.requests")
 local state = require("projector.device.state")
@@ -72,7 +71,7 @@ function M.try(device, item, call)
     return nil, failure.code == "not_applicable" and failure or errors.about(power_failure, item.name)
   end
   if reading.state ~= "on" and (reading.silence or not item.standby or failure.code == "not_applicable") then
-    return nil, power.not_on(device, item, reading.state)
+    return nil, require("projector.device.power").not_on(device, item, reading.state)
   end
   if failure.cause == "later" then return fetch_later(device, item, call, failure) end
   if not is_careful or failure.code == "not_applicable" or failure.cause == "rejected" then return nil, failure end

@@ -1,6 +1,5 @@
 -- One request to a projector. A failure of the world is returned, not raised, since most callers have a plan for it.
 
-local advice = require("projector.device.advice")
 local commands = require("projector.device.commands")
 local errors = require("projector.errors")
 local limits = require("projector.limits")
@@ -11,6 +10,9 @@ local M = {}
 
 local LEAST_SECONDS = 0.25
 local EXCHANGES_OF_A_READ_AT_MOST = 3
+
+-- Most reads are one exchange. Its answer is decoded before anything waits, so they can all use one list.
+local only_answer = {}
 
 ---@class projector.Call the terms on which requests are made
 ---@field left number seconds, which each request counts down from its turn
@@ -57,6 +59,7 @@ function M.send(device, command, subject, call, receipt)
     if data and not line.is_online then state.note_contact(device) end
     return data
   end
+  local advice = require("projector.device.advice")
   local failure = advice.failure(device, subject, cause, detail)
   if advice.IS_REFUSAL[cause] then
     state.note_contact(device)
@@ -72,9 +75,11 @@ end
 ---@return any value nil if it failed
 ---@return projector.Error? failure
 function M.read(device, item, call)
-  local line, answers = device.line, {}
-  for position, command in ipairs(commands.reads(line, item)) do
-    local data, failure = M.send(device, command, item.name, call)
+  local line = device.line
+  local reads = commands.reads(line, item)
+  local answers = #reads == 1 and only_answer or {}
+  for position = 1, #reads do
+    local data, failure = M.send(device, reads[position], item.name, call)
     if failure then return nil, failure end
     answers[position] = data
   end

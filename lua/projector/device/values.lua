@@ -2,7 +2,6 @@
 
 local check = require("projector.check")
 local errors = require("projector.errors")
-local items = require("projector.model.item")
 local names = require("projector.names")
 
 local M = {}
@@ -25,7 +24,7 @@ end
 ---@param given any
 ---@return projector.Choice?
 local function match_choice(item, given)
-  indexes[item] = indexes[item] or items.index(item.choices)
+  indexes[item] = indexes[item] or require("projector.model.item").index(item.choices)
   if type(given) == "boolean" then given = given and "on" or "off" end
   local named = type(given) == "string" and not given:find("^%s*%-%s*%d") and indexes[item][names.fold(given)]
   if named then return named end

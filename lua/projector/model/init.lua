@@ -38,12 +38,23 @@ local function pick(typed, ids)
   return found[1]
 end
 
+---@type table<string, string> by folded name; only those that have been found, so it stays small
+local built_in_ids = {}
+
+---@param typed string
+---@return string? id
+local function pick_built_in(typed)
+  local folded = names.fold(typed)
+  built_in_ids[folded] = built_in_ids[folded] or pick(typed, core.built_in_models())
+  return built_in_ids[folded]
+end
+
 ---@param id string of a built-in model
 ---@return table
 local function source_of(id)
   local function declare(own)
     local build = require("projector.model.build")
-    sources[id] = build.inherit(own, own.extends and source_of(assert(pick(own.extends, core.built_in_models()))))
+    sources[id] = build.inherit(own, own.extends and source_of(assert(pick_built_in(own.extends))))
   end
   if not sources[id] then core.load_model(id, { projector = { model = declare } })() end
   return sources[id]
@@ -63,7 +74,7 @@ local function look_up(typed, asker)
     if declared ~= asker then return declared end
     return asker and site.parent and site.parent:find("model", id)
   end
-  local id = find(typed) and typed or built[typed] and typed or pick(typed, core.built_in_models())
+  local id = find(typed) and typed or built[typed] and typed or pick_built_in(typed)
   if not id then
     local ids = {}
     for _, declared in ipairs(site:all("model")) do ids[#ids + 1] = find(declared.name) and declared.name or nil end

@@ -6,6 +6,7 @@ local values = require("projector.device.values")
 local M = {}
 
 local ONE_READ = { {} }
+local UNSIGNED = { ">I1", ">I2", ">I3", ">I4" }
 
 ---@param item projector.Item
 ---@param number integer
@@ -30,8 +31,7 @@ function M.decode(item, answers)
   if kind == "ipv4" then return #data == 4 and ("%d.%d.%d.%d"):format(data:byte(1, 4)) or nil end
   if #data == 0 then return nil end
   if #data > 4 then return item.is_by_code and values.unnamed(data) or nil end
-  local number = 0
-  for position = 1, #data do number = number << 8 | data:byte(position) end
+  local number = UNSIGNED[#data]:unpack(data)
   if kind ~= "int" then return values.from_wire(item, number) end
   local sign = 1 << #data * 8 - 1
   return item.range[1] < 0 and not item.is_unsigned and (number ~ sign) - sign or number

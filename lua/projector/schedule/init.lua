@@ -27,6 +27,7 @@ local LAST_SLEEP_SECONDS = 0.1
 ---@field private ticked_at? number by the wall clock
 ---@field private is_held? boolean for a clock that is not set
 ---@field private looks_every? number
+---@field private looked_at? number by the monotonic clock
 local Scheduler = {}
 Scheduler.__index = Scheduler
 
@@ -38,6 +39,11 @@ end
 function Scheduler:jump()
   local jump = core.wall() - core.now() - self.offset
   return math.abs(jump) >= JUMP_SECONDS and jump or 0
+end
+
+---@return boolean whether half the time until its next look at the clock has gone
+function Scheduler:looks_soon()
+  return self.looks_every ~= nil and core.now() > (self.looked_at or 0) + self.looks_every / 2
 end
 
 ---@private
@@ -61,7 +67,8 @@ end
 ---@private
 function Scheduler:tick()
   local jump, now = self:jump(), core.wall()
-  self.offset = now - core.now()
+  self.looked_at = core.now()
+  self.offset = now - self.looked_at
   if jump ~= 0 then
     output.log(("the clock jumped %s by %d s, from %s to %s"):format(jump > 0 and "forward" or "back",
       math.floor(math.abs(jump) + 0.5), instant.format(math.max(0, now - jump)), instant.format(now)))

@@ -1,4 +1,3 @@
-local json = require("projector.json")
 local lookup = require("projector.device.lookup")
 local targets = require("projector.cli.targets")
 local text = require("projector.text")
@@ -25,8 +24,9 @@ return {
   is_served = true,
   takes_device = true,
   run = function(invocation, name, ...)
-    local wanted, lines, data = { ... }, {}, json.object({})
+    local wanted, lines, data = { ... }, {}, {}
     local devices, is_tag = targets.select(invocation, name)
+    if is_tag then require("projector.json").object(data) end
     local results, failure = targets.each(devices, is_tag, function(device) return read_all(device, wanted) end)
     for _, device in ipairs(devices) do
       local found, by_item = not is_tag and results or results[device.name], {}
