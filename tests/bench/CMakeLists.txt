@@ -6,3 +6,6 @@ foreach(file IN LISTS bench_programs)
   add_executable(${name}_bench ${file})
   set_target_properties(${name}_bench PROPERTIES OUTPUT_NAME ${name})
 endforeach()
+
+target_link_libraries(empty_bench PRIVATE -Wl,--no-as-needed PkgConfig::LUA PkgConfig::UV PkgConfig::SERIALPORT)
+target_link_libraries(responder_bench PRIVATE util)

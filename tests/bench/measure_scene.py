@@ -36,6 +36,33 @@ MITSUBISHI_SCENE = """
     end)
     projector.run("calibrate")
     """
+PJLINK_SCENE = """
+    local p = projector.open(arg[1])
+    projector.scene("show", function()
+      p:apply{ power = "on", picture_mute = true, sound_mute = true, freeze = true }
+      p:apply{ picture_mute = false, sound_mute = false, freeze = false }
+      p:status()
+    end)
+    projector.run("show")
+    """
+ADCP_SCENE = """
+    local p = projector.open(arg[1])
+    projector.scene("calibrate", function()
+      p:apply{ power = "on", preset = "reference", contrast = 80, brightness = 48, color = 52, sharpness = 10 }
+      p:ir("menu", 2)
+      p:status()
+    end)
+    projector.run("calibrate")
+    """
+EPSON_SCENE = """
+    local p = projector.open(arg[1])
+    projector.scene("calibrate", function()
+      p:apply{ power = "on", preset = "cinema", lamp_mode = "eco", mute_screen = "logo", freeze = true, volume = 96 }
+      p:ir("menu", 2)
+      p:status()
+    end)
+    projector.run("calibrate")
+    """
 
 
 @dataclasses.dataclass
@@ -85,7 +112,8 @@ def relay(accept, projector, process):
                 os.write(projector, data)
                 exchanges.append(Exchange(data, time.perf_counter()))
             else:
-                exchanges[-1].answered = now
+                if exchanges:  # Or it is a greeting, which comes before the first request.
+                    exchanges[-1].answered = now
                 os.write(client, data)
     os.close(ended)
     return exchanges
@@ -93,7 +121,7 @@ def relay(accept, projector, process):
 
 def run_once(bench, model, scheme, script, faults):
     """Returns the seconds that the scene took, those that its whole process took, and its exchanges."""
-    address = bench.emulator(model, "--power", "on", "--sdcp" if scheme else "--tcp", "0", *faults)
+    address = bench.emulator(model, "--power", "on", f"--{scheme}" if scheme else "--tcp", "0", *faults)
     projector = bench.enter_context(socket.create_connection(("127.0.0.1", int(address.rsplit(":", 1)[1]))))
     projector.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     link, place = bench.listener() if scheme else bench.terminal()
@@ -119,6 +147,10 @@ def measure(bench):
         ("SDCP, gap from a key's arrival", "vw1100es", "sdcp", sony, sdcp_floor_from_arrival, "always", None),
         ("SDCP, keys never answered", "vw1100es", "sdcp", sony, sdcp_floor, "never", None),
         ("Mitsubishi", "hc3800", None, mitsubishi, mitsubishi_floor, None, TARGET),
+        # Their manuals demand no gap.
+        ("PJLink", "pjlink", "pjlink", bench.write("pj.lua", PJLINK_SCENE), Exchange.answer_seconds, None, TARGET),
+        ("ADCP", "sony-adcp", "adcp", bench.write("adcp.lua", ADCP_SCENE), Exchange.answer_seconds, None, TARGET),
+        ("Epson", "epson", "escvp", bench.write("epson.lua", EPSON_SCENE), Exchange.answer_seconds, None, TARGET),
     ):
         runs = []
         for _ in range(RUNS):
