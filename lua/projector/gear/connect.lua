@@ -67,8 +67,8 @@ end
 local function receive(from, connection, wanted, deadline, seconds)
   local results = reading.take(wanted, from.inbox)
   if results then return table.unpack(results) end
-  connection = connection or from:open(deadline)
   local overflows = from.overflows
+  connection = connection or from:open(deadline)
   wait.till(from.bell, deadline, function()
     if from.overflows > overflows then
       from:fail("limit", ("more than %d bytes came, but not what was waited for"):format(line.INBOX_LIMIT))
