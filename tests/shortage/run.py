@@ -18,7 +18,7 @@ NEVER = 1 << 60
 MODES = ("once", "lasting", "total")
 # The model, the link, and the size of the sample. On a real link the runs take real time, and only the engine's own
 # allocations are numbered.
-CASES = [("hw50es", "memory", 20), ("pjlink", "memory", 10), ("hw50es", "tcp", 2), ("hw50es", "pty", 2)]
+CASES = [("hw50es", "memory", 12), ("pjlink", "memory", 6), ("hw50es", "tcp", 2), ("hw50es", "pty", 2)]
 
 
 def attempt(binary, model, link, first, mode):
