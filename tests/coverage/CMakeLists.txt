@@ -10,5 +10,6 @@ if(PROJECTOR_COVERAGE)
   target_link_options(engine INTERFACE --coverage)
   target_compile_options(binding PRIVATE --coverage)
   target_link_libraries(projector PRIVATE coverage_hook)
-  target_link_options(projector PRIVATE LINKER:--wrap=lua_newstate,--wrap=lua_sethook,--wrap=raise)
+  target_link_options(projector PRIVATE
+    LINKER:--wrap=lua_newstate,--wrap=lua_sethook,--wrap=raise,--wrap=__gcov_exit)
 endif()

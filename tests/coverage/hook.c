@@ -5,7 +5,6 @@
 #include <fcntl.h>
 #include <lua.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -28,6 +27,7 @@ static volatile lua_Hook engine_hook;
 lua_State *__real_lua_newstate(lua_Alloc allocate, void *data);
 void __real_lua_sethook(lua_State *L, lua_Hook hook, int mask, int count);
 int __real_raise(int signal_number);
+void __real___gcov_exit(void);
 void __gcov_dump(void);
 
 static struct marks *find_marks(const char *path) {
@@ -79,8 +79,6 @@ static void map_marks(void) {
 
 /* Every later thread inherits the hook. */
 lua_State *__wrap_lua_newstate(lua_Alloc allocate, void *data) {
-    /* Or gcov would complain on standard error when it runs as another user. */
-    setenv("GCOV_ERROR_FILE", "/dev/null", 0);
     map_marks();
     lua_State *L = __real_lua_newstate(allocate, data);
     if (L)
@@ -88,9 +86,16 @@ lua_State *__wrap_lua_newstate(lua_Alloc allocate, void *data) {
     return L;
 }
 
+/* Where it may not write, gcov would complain on standard error. */
+void __wrap___gcov_exit(void) {
+    if (all_marks)
+        __real___gcov_exit();
+}
+
 /* gcov writes its counts at an exit, which a process that ends by a signal never reaches. */
 int __wrap_raise(int signal_number) {
-    __gcov_dump();
+    if (all_marks)
+        __gcov_dump();
     return __real_raise(signal_number);
 }
 /* NOLINTEND(*-reserved-identifier,cert-dcl*) */
