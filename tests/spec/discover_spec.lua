@@ -2,6 +2,7 @@
 
 local announcements = require("projector.emulator.wire.announcements")
 local beacons = require("projector.discover.beacons")
+local check = require("projector.check")
 local control = require("projector.discover.control")
 local describe = require("projector.discover.describe")
 local host = require("projector.emulator.host")
@@ -55,7 +56,7 @@ local function check_stays_text(found)
   local world = { projector = { open = function(options) calls[#calls + 1] = options end } }
   assert(load(describe.lua(found) .. "\nprojector.open('next')", "=pasted", "t", world))()
   spec.equal(calls, { found.options, "next" })
-  require("projector.device.open").plain_name(found.name, "its name")
+  check.plain_name(found.name, "its name")
 end
 
 spec.test("an SDAP announcement, byte for byte", function()

@@ -1,6 +1,7 @@
 -- The datagrams that discovery hears, and what it prints of them.
 
 local beacons = require("projector.discover.beacons")
+local check = require("projector.check")
 local describe = require("projector.discover.describe")
 local expect = require("support.expect")
 local json = require("projector.json")
@@ -20,7 +21,7 @@ local function check_description(sighting)
   assert(expect.is_printable(code), "a declaration is printable")
   assert(load(code, "=found", "t", { projector = { open = function(given) table.insert(opened, given) end } }))()
   assert(expect.is_same(opened, { found.options }), "a declaration opens that projector, and does nothing else")
-  assert(require("projector.device.open").plain_name(found.name, "name"))
+  assert(check.plain_name(found.name, "name"))
   assert(json.decode(json.encode(describe.public(found))).id == sighting.id, "JSON reads back")
 end
 
