@@ -25,7 +25,8 @@ def output_of(*words):
 def c_lines(build):
     """{path: {number of a line with code: whether it has run}} for the engine."""
     files = collections.defaultdict(dict)
-    for unit in output_of("gcov", "--json-format", "--stdout", *build.rglob("*.gcno")).splitlines():
+    notes = build.glob("CMakeFiles/*/engine/*/*.gcno")
+    for unit in output_of("gcov", "--json-format", "--stdout", *notes).splitlines():
         for file in json.loads(unit)["files"]:
             path = Path(file["file"]).resolve()
             if path.is_relative_to(ROOT / "engine"):

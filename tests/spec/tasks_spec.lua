@@ -166,4 +166,10 @@ rig.test("where Lua cannot wait, the error says so and the projector stays usabl
   spec.equal(rig.told(p, "set", "value"), { 2 })
 end)
 
+spec.test("to a script, its task is the main coroutine", function()
+  local function look() return { select(2, coroutine.running()), coroutine.isyieldable() } end
+  spec.equal(projector.spawn(look):join(), { true, false })
+  spec.equal(coroutine.wrap(look)(), { false, true })
+end)
+
 spec.run()
