@@ -16,12 +16,16 @@ static struct client *find(struct server *server, int64_t id, enum phase phase) 
 
 static void hold_answer(struct client *client, unsigned status, const char *const *headers,
                         struct MHD_Response *response) {
+    for (; response && *headers; headers += 2) {
+        if (mhd.MHD_add_response_header(response, headers[0], headers[1]) == MHD_NO) {
+            mhd.MHD_destroy_response(response);
+            response = NULL;
+        }
+    }
     if (!response) {
         client_cut(client);
         return;
     }
-    for (; *headers; headers += 2)
-        mhd.MHD_add_response_header(response, headers[0], headers[1]);
     client->exchange.status = status;
     client->exchange.response = response;
     client_resume(client);

@@ -29,6 +29,7 @@ function Server:unbind() end
 ---@return string?
 function Server:header(id, name) end
 
+---The client is cut off if a header cannot be added.
 ---@param id integer
 ---@param status integer
 ---@param headers string[] names and values in turn

@@ -102,6 +102,18 @@ class HttpTest(scripted.TestCase):
                        closed.getsockname()[1])
         self.assertEqual(self.paths.count("/drop"), 1)
 
+    def test_our_server_sends_no_answer_that_lacks_a_header(self):
+        self.lua(r"""
+            local values = { ["/good"] = "a b", ["/bad"] = "a\nb" }
+            local server = require("projector.core.server").new(function(server, id, _, target)
+              server:respond(id, 200, { "X-Policy", values[target] }, "body")
+            end, function() end)
+            local base = "http://127.0.0.1:" .. server:bind("127.0.0.1", 0)
+            assert(server:open())
+            spec.fails("unreachable", projector.http, base .. "/bad")
+            spec.equal(projector.http(base .. "/good").headers["x-policy"], "a b")
+            server:close()""")
+
     def test_redirects_keep_the_command_and_leak_nothing(self):
         self.check("""
             local function post(path) return http({ url = base .. path, body = "on", headers = { Key = "k" } }).json end
