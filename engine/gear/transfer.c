@@ -36,6 +36,7 @@ struct transfer {
     struct socket_watch sockets[SOCKET_LIMIT];
     struct hold timer;
     struct blob head, body;
+    bool has_ended;
     void (*ended)(void *owner, const struct transfer_result *result);
     void *owner;
 };
@@ -65,6 +66,7 @@ static void report(struct transfer *transfer, CURLcode code) {
     struct transfer_result result = {.head = blob_bytes(&transfer->head),
                                      .body = blob_bytes(&transfer->body)};
     long error = 0;
+    transfer->has_ended = true;
     curl.curl_easy_getinfo(transfer->easy, CURLINFO_RESPONSE_CODE, &result.status);
     curl.curl_easy_getinfo(transfer->easy, CURLINFO_REDIRECT_URL, &result.redirect);
     curl.curl_easy_getinfo(transfer->easy, CURLINFO_OS_ERRNO, &error);
@@ -76,6 +78,8 @@ static void report(struct transfer *transfer, CURLcode code) {
 }
 
 static void act(struct transfer *transfer, curl_socket_t descriptor, int events) {
+    if (transfer->has_ended) /* After an error, libcurl must not be driven any further. */
+        return;
     int count = 0;
     CURLMcode code = curl.curl_multi_socket_action(transfer->multi, descriptor, events, &count);
     const CURLMsg *message = curl.curl_multi_info_read(transfer->multi, &count);
