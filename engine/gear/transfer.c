@@ -157,7 +157,7 @@ static bool choose_authorities(struct transfer *transfer, const char *file) {
 #if CURL_AT_LEAST_VERSION(7, 84, 0)
     const char *directory = NULL;
     curl.curl_easy_getinfo(transfer->easy, CURLINFO_CAPATH, &directory);
-    if (directory && access(directory, X_OK) == 0)
+    if (directory && access(directory, X_OK) == 0 && SET(CURLOPT_CAPATH, directory))
         return SET(CURLOPT_CAINFO, NULL);
 #endif
     return true;
