@@ -93,6 +93,7 @@ static int decode(lua_State *L) {
         return refuse(L, "not_applicable", failure.detail);
     json_t **tree = push_object(L, sizeof *tree, 0, "projector.core.json.tree", methods);
     lua_toclose(L, -1);
+    int top = lua_gettop(L);
     json_error_t error;
     size_t flags = JSON_DECODE_ANY | JSON_ALLOW_NUL;
     *tree = jansson.json_loadb((const char *)text.at, text.size, flags, &error);
@@ -101,6 +102,7 @@ static int decode(lua_State *L) {
                                    flags | JSON_DECODE_INT_AS_REAL, &error);
     if (*tree && push_value(L, *tree, depth))
         return 1;
+    lua_settop(L, top); /* The unfinished tables may have left no room for the refusal. */
     if (*tree || json_error_code(&error) == json_error_stack_overflow)
         return refuse(L, "limit", lua_pushfstring(L, "it is nested more than %I deep", depth));
     char *quotation = strstr(error.text, " near '"); /* It could be part of a secret. */
