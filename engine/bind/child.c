@@ -79,7 +79,8 @@ static int start(lua_State *L) {
         return 1;
     unpin(L, self);
     push_errno(L, error);
-    lua_pushstring(L, uv_err_name(-error));
+    char name[32];
+    lua_pushstring(L, uv_err_name_r(-error, name, sizeof name));
     return 3;
 }
 
