@@ -15,7 +15,7 @@
     X(sqlite3_column_blob) X(sqlite3_column_bytes) X(sqlite3_column_count) X(sqlite3_column_int64) \
     X(sqlite3_column_type) X(sqlite3_errstr) X(sqlite3_exec) X(sqlite3_finalize)                   \
     X(sqlite3_open_v2) X(sqlite3_prepare_v2) X(sqlite3_step) X(sqlite3_system_errno)               \
-    X(sqlite3_total_changes)
+    X(sqlite3_total_changes) X(sqlite3_bind_blob)
 // clang-format on
 LIBRARY_DEFINE(sqlite, "libsqlite3.so.0", "libsqlite3-0", FUNCTIONS)
 
@@ -90,6 +90,10 @@ static int run_statement(sqlite3 *database, const char *sql, struct bytes *rest,
          index++) {
         if (cell.kind == CELL_INTEGER)
             result = sqlite.sqlite3_bind_int64(statement, index, cell.integer);
+        /* SQLite leaves undefined what an expression makes of text with a zero in it. */
+        else if (cell.kind == CELL_BYTES && memchr(cell.bytes.at, 0, cell.bytes.size))
+            result = sqlite.sqlite3_bind_blob(statement, index, cell.bytes.at, (int)cell.bytes.size,
+                                              SQLITE_STATIC);
         else if (cell.kind == CELL_BYTES)
             result = sqlite.sqlite3_bind_text(statement, index, (const char *)cell.bytes.at,
                                               (int)cell.bytes.size, SQLITE_STATIC);
