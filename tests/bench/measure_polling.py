@@ -9,8 +9,8 @@ from peers import Responder
 
 POLL_SECONDS = 5
 SETTLE_ROUNDS, ROUNDS = 1.5, 2
-# The power, faults, input, preset and picture mute.
-READS_OF_A_POLL = 5
+# The power, two items of faults, the input, the preset and the picture mute.
+READS_OF_A_POLL = 6
 GROWTH_AT_MOST = 12
 
 
