@@ -128,6 +128,9 @@ static void accept_answer(struct queue *queue, struct bytes frame, const struct 
     enum cause cause = reply->refusal.cause;
     bool secret = exchange.command->secret;
     queue->requests.progress_ns = queue_now_ns(queue);
+    /* A command that has been answered has left, however soon. A gap is still kept in full. */
+    if (exchange.command->gap_ns == 0)
+        queue->quiet_until_ns = earlier_ns(queue->quiet_until_ns, queue_now_ns(queue));
     if (cause == CAUSE_NONE)
         queue_note(queue, QUEUE_ANSWERED, secret ? nothing : frame, secret ? nothing : reply->data);
     else
