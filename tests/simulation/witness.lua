@@ -102,6 +102,9 @@ function Witness:judge_dropped(command, awaited)
   if not fields or fields.operation ~= "key" or fields.name == rules.on or fields.name == rules.off then return end
   if awaited.fields and awaited.fields.optional then return journal.count("excused: a key's own answer was late") end
   if self.requests:may_be_misled() then return journal.count("excused: an unasked frame passed for an answer") end
+  if self.requests.was_crossed and self.requests.is_probe[awaited.label] then
+    return journal.count("excused: a key followed a late reply to the same probe")
+  end
   journal.fail("keys", self.name, "%s was lost, because the answer to %s was still to come", command.label,
     awaited.label)
 end
