@@ -88,6 +88,17 @@ function M.emit(event, line, spared)
   end
 end
 
+---@param name string
+---@return boolean whether a live site has a handler for this event
+function M.is_heard(name)
+  for _, site in ipairs(live) do
+    for _, handler in ipairs(handlers_of[site] or {}) do
+      if handler.name == name then return true end
+    end
+  end
+  return false
+end
+
 ---Waits until a site's handlers of an event have nothing left to do.
 ---@param site projector.Site
 ---@param name? string nil is every event

@@ -1,6 +1,7 @@
 -- Keeps what is known of a projector fresh, in the background.
 
 local core = require("projector.core")
+local events = require("projector.events")
 local limits = require("projector.limits")
 local output = require("projector.output")
 local power = require("projector.device.power")
@@ -114,14 +115,25 @@ local function poll_once(device)
   end
 end
 
+---In a rehearsal, a power change does its own looking. One that has worked leaves nothing to poll for, unless a handler
+---wants to hear of other items.
+---@param line projector.Line
+local function sit_out_power_changes(line)
+  local wish = line.power.wish
+  while wish and not wish.task.has_ended do
+    wish.task:wait()
+    if wish.task.failure or events.is_heard("change") then return end
+    line:pause(0)
+    wish = line.power.wish
+  end
+end
+
 ---@param line projector.Line
 ---@param phase number the share of a round that it waits first
 local function poll(line, phase)
   if phase > 0 and not line.news then waiting.sleep(phase * math.min(period_of(line), DEFAULT_SECONDS)) end
   while true do
-    -- In a rehearsal, a power change does all the looking that is needed.
-    local wish = line.news and line.power.wish
-    if wish then wish.task:wait() end
+    if line.news then sit_out_power_changes(line) end
     local device, began = line.owner or claims_of[line][1].device, core.now()
     if M.on_round then M.on_round() end
     local ok, failure = pcall(poll_once, device)

@@ -22,6 +22,8 @@ local held = {}
 local unsure = {}
 ---@type file*?
 local notes
+---@type table<string, table>? with no disk to wait for, the state gets them only at the end
+local deferred
 
 ---@param key string
 ---@return string
@@ -32,6 +34,10 @@ end
 ---@param key string
 ---@param record table
 local function commit(key, record)
+  if deferred then
+    deferred[key] = record
+    return
+  end
   tasks.start(function()
     local version = record.version
     if state.remember(key, record) and unsure[key] and unsure[key].version == version then unsure[key] = nil end
@@ -39,9 +45,9 @@ local function commit(key, record)
 end
 
 ---Call it when the state is open.
----@param directory? string nil keeps no file
+---@param directory? string nil if the state is in memory
 function M.open(directory)
-  held, unsure = {}, {}
+  held, unsure, deferred = {}, {}, not directory and {} or nil
   local path = directory and directory .. "/unsynced"
   notes = path and (io.open(path, "r+b") or io.open(path, "w+b")) or nil
   local bytes = notes and notes:read(NOTE_BYTES_AT_MOST)
@@ -57,6 +63,7 @@ end
 
 ---Hands every record to the state, which can then be closed.
 function M.close()
+  for key, record in pairs(deferred or {}) do state.remember(key, record) end
   waiting.sleep(0)
   if notes then notes:close() end
   notes = nil
