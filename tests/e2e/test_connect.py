@@ -127,7 +127,7 @@ class ConnectTest(scripted.TestCase):
             local absent = projector.connect("./absent")
             spec.contains(spec.fails("unreachable", absent.write, absent, "x"), "./absent", "no such port")
             local stream = projector.connect(arg[1] .. "?baud=19200")
-            spec.fails("busy", stream.write, stream, "x", 0.1)
+            spec.fails("busy", stream.write, stream, "x", 0.5)
             say("busy")
             spec.equal(stream:ask("UP\r", "\r"), "OK")
             spec.equal(projector.connect(arg[1], { baud = 4800 }):ask("DOWN\r", "\r"), "OK")""", os.ttyname(far))

@@ -119,13 +119,16 @@ end
 ---@param deadline number
 ---@return table connection
 function Line:open(deadline)
+  local refused
   while true do
     local connection = self.connection or self:begin()
     if not wait.till(self.bell, deadline, function() return connection.is_open ~= nil end) then
+      if refused then self:fail_for(refused) end
       self:fail("unreachable", "no connection in the time allowed")
     end
     if connection.is_open then return connection end
     if connection.cause ~= "busy" or core.real_now() + POLL_SECONDS > deadline then self:fail_for(connection) end
+    refused = connection
     core.bell():wait(POLL_SECONDS)
   end
 end
