@@ -44,6 +44,7 @@ end
 function M.split_address(address)
   local host, rest = address:match("^%[([%x:.]+%%?[%w_.-]*)%](.*)$")
   if host then
+    if not host:find(":", 1, true) then return nil end
     host = host:gsub("%%25", "%%")
   elseif address:find("^[%x.]*:[%x.]*:[%x:.]*%%?[%w_.-]*$") then
     host, rest = address, ""
@@ -59,7 +60,7 @@ end
 ---@param number integer
 ---@return string
 function M.join_address(host, number)
-  return (host:find(":", 1, true) and "[%s]:%d" or "%s:%d"):format(host, number)
+  return (host:find(":", 1, true) and "[%s]:%d" or "%s:%d"):format(host:gsub("%%25", "%%2525"), number)
 end
 
 ---@param given any
