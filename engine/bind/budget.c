@@ -242,13 +242,17 @@ static bool is_in_library(lua_State *L, lua_Debug *event) {
 static void on_hook(lua_State *L, lua_Debug *event) {
     static unsigned detours;
     struct account *account = active;
-    lua_sethook(L, NULL, 0, 0);
-    if (!account || !(slice_is_over(account) || is_hog(account) || account->strike_is_due))
-        return;
-    if (is_in_library(L, event)) {
-        arm(L, (int)(50 + detours++ % 47)); /* Varied, or a loop could always dodge it. */
+    bool is_due = account && (slice_is_over(account) || is_hog(account) || account->strike_is_due);
+    if (is_due && is_in_library(L, event)) {
+        /* Arming walks the whole call stack, which after an overflow is huge. So the hook stays,
+         * and gets a new count only after each tick: varied, or a loop could always dodge it. */
+        if (lua_gethookcount(L) == 1)
+            arm(L, (int)(50 + detours++ % 47));
         return;
     }
+    lua_sethook(L, NULL, 0, 0);
+    if (!is_due)
+        return;
     unheard_ticks = 0;
     budget_check(L);
     if (is_hog(account))
