@@ -72,6 +72,23 @@ rig.test("it is dropped too if what the projector said crossed the first, and is
   spec.equal(p.emulator.presses, { power_on = 1 })
 end)
 
+rig.test("the second blind on is dropped if the projector has answered from an ordinary standby", function()
+  local p = rig.open("hw50es", "power=off&fault=silent=2")
+  local waking = projector.spawn(function() p:set("power", "on") end)
+  while p.emulator.counts.frames < 2 do projector.sleep(0.01) end
+  spec.equal(p:get("power"), "off")
+  waking:join()
+  spec.equal(p.emulator.presses, { power_on = 1 })
+end)
+
+rig.test("an off key that meets a lagging status does not make a later off seem done", function()
+  local p = projector.open("hw50es@emulator")
+  p:ir("power_on")
+  p:ir("power_off")
+  p:set("power", "off")
+  spec.equal({ p.emulator:power(), p.emulator.counts.strikes }, { "off", 1 })
+end)
+
 rig.test("after a serial link has dropped, the next command waits for the answer that was cut off", function()
   local p = rig.open("hw50es", "power=on&fault=late=2")
   local reading = projector.spawn(function() return p:get("lamp_hours") end)

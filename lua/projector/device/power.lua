@@ -106,6 +106,9 @@ local function press(wish, times)
       wish.presses = wish.presses - 1
       return waiting.sleep(failure.code == "not_applicable" and AFTER_REFUSAL_SECONDS or 0)
     end
+    -- It has answered from an ordinary standby ahead of this key, so it needs no second one.
+    local told = device.line.power.told
+    if told ~= known and told.status ~= device.definition.power.low_power then break end
   end
   wish.task:hold_process(false)
 end

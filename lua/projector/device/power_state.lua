@@ -251,6 +251,12 @@ function M.press(device, key, wish, call)
   end
   local command = commands.key(device.line, key,
     not is_answering or earlier and earlier.is_blind or rules.low_power ~= nil)
+  -- A script's key against one that the status has yet to follow meets a lock-out, so the earlier one still counts.
+  if M.pending(device) and M.pending(device) ~= wish then
+    local _, failure, was_sent = requests.send(device, command, key.name, call)
+    power.presses, power.latest = power.presses + 1, nil
+    return failure, was_sent
+  end
   local timing = device.definition.timing
   local slow, quiet = timing.answer_for[key.name], timing.gap_after[key.name]
   local function occupy(seconds)
