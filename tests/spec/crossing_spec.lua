@@ -89,6 +89,16 @@ rig.test("an off key that meets a lagging status does not make a later off seem 
   spec.equal({ p.emulator:power(), p.emulator.counts.strikes }, { "off", 1 })
 end)
 
+rig.test("a late status from the end of warm-up does not pass a lamp that then fails for lit", function()
+  local p = projector.open("hc3800@emulator?fault=lamp_fails=1")
+  local starting = projector.spawn(function() p:set("power", "on") end)
+  while p.emulator:power() ~= "warming" do projector.sleep(0.001) end
+  projector.sleep(9.5)
+  p.emulator:fault("late=3.3")
+  starting:join()
+  spec.equal({ p.emulator:power(), p.emulator.counts.strikes }, { "on", 2 })
+end)
+
 rig.test("after a serial link has dropped, the next command waits for the answer that was cut off", function()
   local p = rig.open("hw50es", "power=on&fault=late=2")
   local reading = projector.spawn(function() return p:get("lamp_hours") end)

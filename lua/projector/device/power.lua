@@ -39,6 +39,7 @@ local IS_FINAL_IF_NEVER_OPENED = { no_port = true, unknown_host = true }
 ---@field is_answered? boolean its last look was
 ---@field silences integer in a row
 ---@field presses integer
+---@field unanswered? integer the queue's count, as of the last status
 ---@field has_read_faults? boolean since the last key
 ---@field has_yielded? boolean to the writes that were asked for earlier
 ---@field found? string what the last look found
@@ -175,11 +176,24 @@ local function overdue(wish, seconds)
     wish.found or "it has not answered yet"), { device = wish.device.name, item = "power" })
 end
 
+---After a time-out, an answer may be the late one to an older question, and a lamp can fail in between. So the state
+---that is wished for is then asked for once more.
+---@param wish projector.Wish
+---@return projector.Reading?, projector.Error?
+local function look_for_proof(wish)
+  local reading, failure = look(wish)
+  if not reading or reading.silence then return reading, failure end
+  local before = wish.unanswered
+  wish.unanswered = wish.device.line.queue:counts().unanswered
+  if reading.state ~= wish.state or (before or wish.unanswered) == wish.unanswered then return reading, failure end
+  return look(wish)
+end
+
 ---@param wish projector.Wish
 local function pursue(wish)
   local device = wish.device
   while true do
-    local reading, failure = look(wish)
+    local reading, failure = look_for_proof(wish)
     local pending = power_state.pending(device)
     if reading and reading.state == wish.state and not pending then return end
     -- However short the time, a projector that may be asleep gets its "on".
