@@ -70,6 +70,9 @@ function Call:check_refusal(failure)
     patience = patience + (timing.answer_for[rules.off] or 0) + (timing.gap_after[rules.off] or 0)
   end
   if left_at + patience >= self.began or witness.requests:find(label) > 0 then return end
+  if witness.requests.knows_of < self.began and witness.requests.told_at >= self.began then
+    return journal.count("excused: a late reply to the same probe")
+  end
   self:check_held("answers", "power", "cooling")
 end
 
