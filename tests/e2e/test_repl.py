@@ -49,7 +49,9 @@ class Prompt:
     def enter(self, keys):
         """Returns the answer, which lies between the echo and the next prompt."""
         self.type(keys + "\r")
-        return "\n".join(self.expect("\n>>? ").split("\n")[1:-1])
+        lines = self.expect("\n>>? ").split("\n")[1:-1]
+        # The prompt shows a moment before the editor takes the terminal, which until then echoes the keys too.
+        return "\n".join(lines[1:] if lines[:1] == [keys] else lines)
 
     def is_restored(self):
         return termios.tcgetattr(self.far) == self.modes and os.get_blocking(self.far)

@@ -4,6 +4,7 @@ local calendar = require("projector.core.calendar")
 local errors = require("projector.errors")
 local instant = require("projector.time.instant")
 local parse = require("projector.time.parse")
+local repair = require("projector.text").repair
 
 local M = {}
 
@@ -26,7 +27,7 @@ Except.__index = Except
 ---@param title string
 ---@return string
 local function reason(name, title)
-  return title == "" and name or name .. ": " .. title
+  return title == "" and name or name .. ": " .. repair(title)
 end
 
 ---@private
