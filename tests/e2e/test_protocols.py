@@ -1,6 +1,7 @@
 """Protocols written in Lua, over real sockets and pseudo-terminals; and the guide's examples, as they are printed."""
 
 import contextlib
+import errno
 import hashlib
 import re
 import socket
@@ -201,7 +202,10 @@ class Shipped(support.TestCase):
                 emulator = self.emulator(model, option, "0", "--power", "on")
                 with socket.create_connection(("127.0.0.1", emulator.port.rsplit(":", 1)[1]), 60) as client:
                     client.sendall(bytes(range(256)) * 8 + b"x" * 3000 + b"\r\n")
-                    client.shutdown(socket.SHUT_WR)
+                    try:
+                        client.shutdown(socket.SHUT_WR)
+                    except OSError as failure:  # It may have hung up on the junk already.
+                        self.assertEqual(failure.errno, errno.ENOTCONN)
                     with contextlib.suppress(ConnectionResetError):
                         while client.recv(4096):
                             pass
