@@ -23,6 +23,7 @@ struct lua_queue {
     struct queue *queue;
     size_t callers;
     const struct queue_trace *trace; /* The one being delivered. */
+    const struct request_trace *request_trace;
 };
 
 /* Lives in the scratch of the task that waits for it. */
@@ -170,6 +171,28 @@ static void on_trace(void *owner, const struct queue_trace *trace) {
         runtime_call(call_trace, owner, NULL);
 }
 
+static int call_request_trace(lua_State *L) {
+    static const char *const names[] = {"asked", "served", "ended", "cancelled"};
+    struct lua_queue *self = lua_touserdata(L, 1);
+    const struct request_trace *trace = self->request_trace;
+    push_pinned(L, self);
+    lua_getiuservalue(L, -1, 1);
+    lua_getfield(L, -1, "trace_request");
+    lua_pushstring(L, names[trace->event]);
+    lua_pushinteger(L, (lua_Integer)trace->request->number);
+    push_bytes(L, trace->request->command->label);
+    lua_pushnumber(L, (lua_Number)trace->request->budget_ns / 1e9);
+    lua_pushboolean(L, trace->request->command->optional);
+    lua_pushstring(L, trace->has_data ? "answered" : cause_name(trace->cause));
+    lua_call(L, 6, 0);
+    return 0;
+}
+
+static void on_request_trace(void *owner, const struct request_trace *trace) {
+    ((struct lua_queue *)owner)->request_trace = trace;
+    runtime_call(call_request_trace, owner, NULL);
+}
+
 static int mute_traces(lua_State *L) {
     traces_are_muted = lua_toboolean(L, 1);
     return 0;
@@ -200,6 +223,7 @@ static int new_queue(lua_State *L) {
         .byte_ns = field_duration_ns(L, 1, "byte_time"),
         .idle_ns = field_duration_ns(L, 1, "idle"),
         .trace = field_flag(L, 1, "trace") ? on_trace : NULL,
+        .trace_request = field_flag(L, 1, "trace_request") ? on_request_trace : NULL,
         .owner = self,
     };
     read_probes(L, &settings);

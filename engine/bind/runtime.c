@@ -22,6 +22,10 @@ bool runtime_call(lua_CFunction function, void *data, struct failure *failure) {
     lua_State *L = runtime.lua;
     int top = lua_gettop(L);
     struct account account = {.name = "a callback", .is_callback = true};
+    struct account *caller = budget_account();
+    lua_State *thread = caller ? budget_switch(L) : NULL;
+    if (caller)
+        budget_leave();
     lua_pushcfunction(L, describe_error);
     lua_pushcfunction(L, function);
     lua_pushlightuserdata(L, data);
@@ -37,6 +41,8 @@ bool runtime_call(lua_CFunction function, void *data, struct failure *failure) {
     }
     budget_close_account(L, &account);
     lua_settop(L, top);
+    if (caller)
+        budget_enter(caller, thread);
     return ok;
 }
 

@@ -24,8 +24,9 @@ int runtime_main(int argc, char **argv);
 void runtime_open_libraries(lua_State *L);
 
 /* Calls `function` on the main Lua thread, protected and within a budget, with `data` as a light
- * userdata. An error goes to `failure`, or to standard error if that is NULL. No other account
- * may be active, so this is for the loop to call. */
+ * userdata. An error goes to `failure`, or to standard error if that is NULL. The account of a task
+ * that is running is set aside meanwhile, so that a callback that loops does not cost it its life.
+ */
 bool runtime_call(lua_CFunction function, void *data, struct failure *failure);
 
 /* An object that the loop points to is pinned, so that Lua does not collect it. */

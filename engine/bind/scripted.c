@@ -1,7 +1,5 @@
 #include "bind/scripted.h"
 
-#include "bind/budget.h"
-
 #define DIRECTORY_KEY "projector.core.scripted"
 
 /* One call of a handler. It is given two strings, and returns its results or else nil, a cause and
@@ -47,21 +45,11 @@ static int call_handler(lua_State *L) {
     return 0;
 }
 
-/* A task encodes its own requests. Its account is set aside meanwhile, so that a handler that loops
- * costs it that request, and not its life. */
 static bool run(const struct protocol *protocol, struct visit *visit) {
-    struct account *caller = budget_account();
-    lua_State *thread = NULL;
     visit->self = CONTAINER_OF(protocol, struct scripted, protocol);
     if (!visit->refusal)
         visit->refusal = &visit->self->protocol.failure;
-    if (caller) {
-        thread = budget_switch(runtime.lua);
-        budget_leave();
-    }
     runtime_call(call_handler, visit, &visit->self->protocol.failure);
-    if (caller)
-        budget_enter(caller, thread);
     return visit->has_result;
 }
 

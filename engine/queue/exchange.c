@@ -87,8 +87,7 @@ void exchange_start(struct queue *queue, struct request *request) {
             return;
         }
     }
-    requests_begin_turn(requests, queue->ledger.owed == 0);
-    requests->sends++;
+    requests_note_send(requests, queue->ledger.owed == 0);
     send_command(queue, command, requests->turn, needs_fence);
 }
 

@@ -8,6 +8,7 @@ struct requests {
     struct list users, background;
     struct list serving; /* Those whose turn it is: one, or several equal reads. */
     size_t count;
+    uint64_t submitted;
     int64_t progress_ns; /* When the projector last took a command. */
     /* Of the present turn: */
     uint64_t turn;
@@ -77,10 +78,12 @@ void queue_advance(struct queue *queue);
 void queue_note(struct queue *queue, enum queue_event event, struct bytes bytes,
                 struct bytes meaning);
 
+void requests_trace(struct requests *requests, struct request_trace trace);
 void requests_init(struct requests *requests);
 struct request *requests_next(struct requests *requests);
-/* Gives the next request its turn, unless a turn is under way. Equal reads join if `share`. */
-void requests_begin_turn(struct requests *requests, bool share);
+/* The next request's command is being sent. Its turn begins, unless it is under way; equal reads
+ * then join it if `share`. */
+void requests_note_send(struct requests *requests, bool share);
 bool requests_serve(const struct requests *requests, uint64_t turn);
 void requests_finish(struct requests *requests, struct request *request,
                      const struct failure *failure, const struct bytes *data);

@@ -105,7 +105,9 @@ bool queue_submit(struct queue *queue, struct request *request) {
         return false;
     request->started_ns = queue_now_ns(queue);
     request->was_sent = false;
+    request->number = ++requests->submitted;
     requests->count++;
+    requests_trace(requests, (struct request_trace){.event = REQUEST_ASKED, .request = request});
     queue->connection.may_rest = false;
     list_insert_before(request->background ? &requests->background : &requests->users,
                        &request->entry);
@@ -118,6 +120,8 @@ void queue_cancel(struct queue *queue, struct request *request) {
         return;
     list_remove(&request->entry);
     queue->requests.count--;
+    requests_trace(&queue->requests,
+                   (struct request_trace){.event = REQUEST_CANCELLED, .request = request});
     job_schedule(queue->loop, &queue->job);
 }
 

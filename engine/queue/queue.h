@@ -23,6 +23,7 @@ struct request {
 
     /* The queue's own: */
     struct list entry;
+    uint64_t number; /* Counts the requests of one queue. */
     int64_t started_ns;
     bool was_sent; /* After a failure: the projector may have obeyed all the same. */
 };
@@ -45,6 +46,20 @@ struct queue_trace {
     struct bytes meaning;
 };
 
+enum request_event {
+    REQUEST_ASKED,
+    REQUEST_SERVED, /* The command that is sent next is this request's, and no mere fence. */
+    REQUEST_ENDED,
+    REQUEST_CANCELLED,
+};
+
+struct request_trace {
+    enum request_event event;
+    const struct request *request;
+    enum cause cause; /* Of an end. */
+    bool has_data;
+};
+
 struct queue_settings {
     int64_t byte_ns; /* How long one byte takes to leave. */
     /* A session is a connection to the projector itself. No answer outlives it, and it is let go
@@ -53,7 +68,9 @@ struct queue_settings {
     int64_t idle_ns;
     /* Reads that the projector answers in any state, by name. At least one; best first. */
     struct command *probes[PROBE_LIMIT];
-    void (*trace)(void *owner, const struct queue_trace *trace); /* May be NULL. */
+    /* Either may be NULL. */
+    void (*trace)(void *owner, const struct queue_trace *trace);
+    void (*trace_request)(void *owner, const struct request_trace *trace);
     void *owner;
 };
 

@@ -4,6 +4,13 @@ static struct request *request_at(struct list *entry) {
     return CONTAINER_OF(entry, struct request, entry);
 }
 
+void requests_trace(struct requests *requests, struct request_trace trace) {
+    const struct queue_settings *settings =
+        &CONTAINER_OF(requests, struct queue, requests)->settings;
+    if (settings->trace_request && trace.request->command)
+        settings->trace_request(settings->owner, &trace);
+}
+
 void requests_init(struct requests *requests) {
     list_init(&requests->users);
     list_init(&requests->background);
@@ -41,9 +48,7 @@ static bool serve_equal_reads(struct requests *requests, struct list *list,
     return true;
 }
 
-void requests_begin_turn(struct requests *requests, bool share) {
-    if (!list_is_empty(&requests->serving))
-        return;
+static void begin_turn(struct requests *requests, bool share) {
     struct request *first = requests_next(requests);
     requests->turn++;
     requests->sends = requests->line_errors = 0;
@@ -54,6 +59,16 @@ void requests_begin_turn(struct requests *requests, bool share) {
         serve_equal_reads(requests, &requests->background, first->command);
 }
 
+void requests_note_send(struct requests *requests, bool share) {
+    struct list *serving = &requests->serving;
+    if (list_is_empty(serving))
+        begin_turn(requests, share);
+    requests->sends++;
+    for (struct list *entry = serving->next; entry != serving; entry = entry->next)
+        requests_trace(requests, (struct request_trace){.event = REQUEST_SERVED,
+                                                        .request = request_at(entry)});
+}
+
 bool requests_serve(const struct requests *requests, uint64_t turn) {
     return turn == requests->turn && !list_is_empty(&requests->serving);
 }
@@ -62,6 +77,8 @@ void requests_finish(struct requests *requests, struct request *request,
                      const struct failure *failure, const struct bytes *data) {
     list_remove(&request->entry);
     requests->count--;
+    requests_trace(requests, (struct request_trace){REQUEST_ENDED, request,
+                                                    failure ? failure->cause : CAUSE_NONE, data});
     request->done(request, failure, data);
 }
 

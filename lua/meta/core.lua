@@ -176,6 +176,7 @@ function Protocol:command(fields) end
 function core.protocol(name, community) end
 
 ---@alias projector.core.QueueEvent "opened"|"closed"|"sent"|"answered"|"refused"|"unanswered"|"dropped"|"noise"
+---@alias projector.core.RequestEvent "asked"|"served"|"ended"|"cancelled"
 
 ---@class projector.core.QueueSettings
 ---@field link projector.core.Link

@@ -55,9 +55,27 @@ local function show(line, bytes)
   return '"' .. bytes:gsub("\r", "\\r"):gsub("\n", "\\n") .. '"'
 end
 
+---Hears all that the queues of lines which open later do, as it is and with no secret hidden.
+---@class projector.Observer
+---@field frame fun(line: projector.Line, event: projector.core.QueueEvent, bytes: string, meaning: string)
+---@field request fun(line: projector.Line, event: projector.core.RequestEvent, ...)
+
+---@type projector.Observer?
+local observer
+
+---It takes the place of every tracer.
+---@param given projector.Observer
+function M.observe(given)
+  observer = given
+end
+
 ---@param line projector.Line
----@return (fun(event: string, bytes: string, meaning: string))?
+---@return (fun(event: projector.core.QueueEvent, bytes: string, meaning: string))? for its frames
+---@return (fun(event: projector.core.RequestEvent, ...))? for its requests
 function M.for_line(line)
+  if observer then
+    return function(...) observer.frame(line, ...) end, function(...) observer.request(line, ...) end
+  end
   if not is_possible then return nil end
   local label, label_spell
   return function(event, bytes, meaning)

@@ -85,6 +85,7 @@ end
 ---@private
 function Line:make_queue()
   local serial = self.link.kind ~= "memory" and self.serial
+  local trace_frame, trace_request = trace.for_line(self)
   self.queue = core.queue({
     link = self.link,
     protocol = self.engine,
@@ -92,7 +93,8 @@ function Line:make_queue()
     byte_time = serial and (serial.parity == "none" and 10 or 11) / serial.baud or 0,
     idle = SESSION_IDLE_SECONDS,
     probes = commands.probes(self),
-    trace = trace.for_line(self),
+    trace = trace_frame,
+    trace_request = trace_request,
   })
   used[self], queues_made = true, queues_made + 1
   if queues_made == MANY_QUEUES then core.raise_descriptor_limit() end
