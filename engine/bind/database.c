@@ -117,6 +117,7 @@ static void append_value(lua_State *L, struct blob *cells, bool is_sql) {
 static void read_transaction(lua_State *L, struct transaction *transaction) {
     transaction->writes = field_flag(L, 1, "writes");
     transaction->verifies = field_flag(L, 1, "verifies");
+    transaction->keeps_damaged = field_flag(L, 1, "keeps_damaged");
     transaction->directory = strdup(field_text(L, 1, "directory"));
     if (!transaction->directory)
         budget_raise_shortage(L);

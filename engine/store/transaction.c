@@ -15,7 +15,7 @@
     X(sqlite3_column_blob) X(sqlite3_column_bytes) X(sqlite3_column_count) X(sqlite3_column_int64) \
     X(sqlite3_column_type) X(sqlite3_errstr) X(sqlite3_exec) X(sqlite3_finalize)                   \
     X(sqlite3_open_v2) X(sqlite3_prepare_v2) X(sqlite3_step) X(sqlite3_system_errno)               \
-    X(sqlite3_total_changes) X(sqlite3_bind_blob)
+    X(sqlite3_total_changes) X(sqlite3_bind_blob) X(sqlite3_errmsg)
 // clang-format on
 LIBRARY_DEFINE(sqlite, "libsqlite3.so.0", "libsqlite3-0", FUNCTIONS)
 
@@ -41,15 +41,17 @@ static int migrate(struct transaction *transaction, sqlite3 *database) {
     int64_t found = 0;
     int result = read_integer(database, "PRAGMA user_version", &found);
     if (result != SQLITE_OK || found < 0)
-        return result != SQLITE_OK ? result : SQLITE_CORRUPT;
+        return result != SQLITE_OK ? result : MIGRATION_FAILED;
     transaction->was_blank = found == 0;
     int format = 0;
     struct bytes rest = blob_bytes(&transaction->migrations);
     for (struct cell migration; result == SQLITE_OK && cells_take(&rest, &migration);)
         if (++format > found)
             result = execute(database, (const char *)migration.bytes.at);
-    if (result == SQLITE_ERROR && found > 0) /* The fault may be ours, so the file stays. */
+    if (result == SQLITE_ERROR) {
+        transaction->was_blank = false; /* Tables may be what is in the way. */
         return MIGRATION_FAILED;
+    }
     if (result != SQLITE_OK || found == format)
         return result;
     if (found > format) {
@@ -107,10 +109,11 @@ static int run_statement(sqlite3 *database, const char *sql, struct bytes *rest,
                                                                             : SQLITE_NOMEM;
 }
 
+/* The check gets no limit on its findings: from 3.46 on, SQLite takes that for a table's name. */
 static int verify(sqlite3 *database) {
     int64_t is_sound = 0;
     int result =
-        read_integer(database, "SELECT quick_check = 'ok' FROM pragma_quick_check(1)", &is_sound);
+        read_integer(database, "SELECT quick_check = 'ok' FROM pragma_quick_check", &is_sound);
     return result == SQLITE_OK && !is_sound ? SQLITE_CORRUPT : result;
 }
 
@@ -143,7 +146,10 @@ static void fail(struct transaction *transaction, const char *what, int error) {
                    *what && error ? ": " : "", error ? strerror_r(error, text, sizeof text) : "");
 }
 
-static void conclude(struct transaction *transaction, int directory, int result, int error) {
+static void conclude(struct transaction *transaction, int directory, int result,
+                     const char *message, int error) {
+    /* Any other error may be our fault or the library's, so the file stays. */
+    bool is_damaged = result == SQLITE_CORRUPT || result == SQLITE_NOTADB;
     if (result == SQLITE_OK) {
         transaction->outcome = TRANSACTION_DONE;
     } else if (result == NEWER_FORMAT) {
@@ -152,15 +158,16 @@ static void conclude(struct transaction *transaction, int directory, int result,
         fail(transaction, "it cannot be brought to the present format", 0);
     } else if (result == SQLITE_BUSY) {
         transaction->outcome = TRANSACTION_BUSY;
-    } else if (result == SQLITE_CORRUPT || result == SQLITE_NOTADB || result == SQLITE_ERROR) {
-        /* The SQL is fixed, so a plain error means that the tables are not what they should be. */
+    } else if (is_damaged && transaction->keeps_damaged) {
+        fail(transaction, "it is damaged again, and is replaced only at the next start", 0);
+    } else if (is_damaged) {
         transaction->outcome = TRANSACTION_DAMAGED;
         error = directory_set_aside(directory, transaction->detail);
         if (error)
             fail(transaction, "it is damaged, and cannot be set aside", error);
     } else {
         bool is_system = result == SQLITE_IOERR || result == SQLITE_CANTOPEN;
-        fail(transaction, sqlite.sqlite3_errstr(result), is_system ? error : 0);
+        fail(transaction, message, is_system ? error : 0);
     }
 }
 
@@ -181,8 +188,12 @@ void transaction_run(struct transaction *transaction) {
     if (result == SQLITE_OK)
         result = transact(transaction, database);
     int error = database ? sqlite.sqlite3_system_errno(database) : 0;
+    char message[FAILURE_DETAIL_SIZE]; /* Only the connection knows what a plain error was. */
+    (void)snprintf(message, sizeof message, "%s",
+                   result == SQLITE_ERROR ? sqlite.sqlite3_errmsg(database)
+                                          : sqlite.sqlite3_errstr(result));
     sqlite.sqlite3_close(database); /* Rolls back what was not committed. */
-    conclude(transaction, directory, result, error);
+    conclude(transaction, directory, result, message, error);
     close(directory);
 }
 

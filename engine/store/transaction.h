@@ -9,7 +9,7 @@
 
 enum transaction_outcome {
     TRANSACTION_DONE,    /* Whatever it changed has been synced. */
-    TRANSACTION_FAILED,  /* The disk is full, read-only or failing. */
+    TRANSACTION_FAILED,  /* The disk is full, read-only or failing, or the SQL was refused. */
     TRANSACTION_BUSY,    /* Another process has held the database for too long. */
     TRANSACTION_NEWER,   /* The file's format is beyond the migrations. It was not touched. */
     TRANSACTION_DAMAGED, /* The file has been set aside, and the detail is its new name. */
@@ -20,7 +20,8 @@ struct transaction {
     struct blob migrations; /* Cells of SQL. The Nth leads from format N - 1 to format N. */
     struct blob statements; /* For each: its SQL, its parameters, CELL_END_OF_STATEMENT. */
     bool writes;
-    bool verifies; /* After the statements, check the whole file for damage. */
+    bool verifies;      /* After the statements, check the whole file for damage. */
+    bool keeps_damaged; /* Fail on a damaged file, and do not set it aside. */
 
     enum transaction_outcome outcome;
     char detail[FAILURE_DETAIL_SIZE];

@@ -12,6 +12,7 @@ local database = {}
 ---@field statements table[] each is SQL and then its parameters: strings, integers, or false for NULL
 ---@field writes? boolean
 ---@field verifies? boolean check the whole file afterwards
+---@field keeps_damaged? boolean fail on a damaged file, and do not set it aside
 
 ---Runs statements as one transaction, on a worker thread. The virtual clock stands still meanwhile.
 ---The outcome is "done", "failed", "busy", "newer" or "damaged". `results` has a list of rows for each statement begun.

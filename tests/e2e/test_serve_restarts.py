@@ -130,5 +130,5 @@ class Restarts(serving.TestCase):
         (self.state / "state.db").write_bytes(rubbish)
         self.set_clock("2030-01-07T17:00:00")
         daemon.wait_for("close: done")
-        daemon.wait_for("damaged-2")
+        daemon.wait_for("damaged again")
         self.assertEqual(self.output("get", "p", "power"), "off\n")

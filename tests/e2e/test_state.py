@@ -112,6 +112,53 @@ class StateTest(scripted.TestCase):
                 store.set("a", 1)""", number)
             self.assertEqual((self.state / f"state.db.damaged-{number}").read_bytes(), rubbish)
 
+    def test_one_start_replaces_one_file(self):
+        self.lua(OPEN + """
+            local function harm() io.open("deep/state/state.db", "r+"):write(("?"):rep(200)):close() end
+            harm()
+            store.set("a", 1)
+            harm()
+            spec.contains(spec.fails("not_applied", store.set, "a", 2), "damaged again")
+            state.remember("b", 2)
+            projector.sleep("10m")
+            spec.equal({ store.get("a"), state.recall("b"), #troubles }, { 1, 2, 2 })""", virtual=True)
+        self.assertEqual(sorted(os.listdir(self.state)), ["state.db", "state.db.damaged-1"])
+        self.lua(OPEN + 'spec.contains(troubles[1], "state.db.damaged-2") store.set("a", 3)')
+
+    def test_a_file_that_is_damaged_again_may_be_removed(self):
+        self.lua(OPEN + """
+            for _ = 1, 2 do
+              io.open("deep/state/state.db", "r+"):write(("?"):rep(200)):close()
+              pcall(store.set, "a", 1)
+            end
+            os.remove("deep/state/state.db")
+            store.set("b", 2)""")
+        self.lua(OPEN + 'spec.equal({ store.get("a"), store.get("b"), #troubles }, { 1, 2, 0 })')
+
+    def test_a_sound_file_passes_the_check_of_a_newer_sqlite(self):
+        for count in (1, 2):
+            self.lua(OPEN + """
+                store.set("starts", (store.get("starts") or 0) + 1)
+                spec.equal({ store.get("starts"), #troubles }, { tonumber(arg[1]), 0 })""",
+                     count, env=support.shim("newer_sqlite"))
+        self.assertEqual(os.listdir(self.state), ["state.db"])
+
+    def test_damage_that_only_the_check_finds_is_damage(self):
+        self.lua(OPEN + 'store.set("a", 1)')
+        self.sql("""CREATE TABLE extra (x); INSERT INTO extra VALUES (NULL); PRAGMA writable_schema = ON;
+                    UPDATE sqlite_master SET sql = 'CREATE TABLE extra (x NOT NULL)' WHERE name = 'extra';""")
+        self.lua(OPEN + 'spec.contains(troubles[1], "damaged-1") spec.equal({ store.get("a"), #troubles }, { 1, 1 })')
+
+    def test_an_error_that_is_no_damage_leaves_the_file_alone(self):
+        for change, words in (("DROP TABLE records", "no such table: records"), ("PRAGMA user_version = 0", "format"),
+                              ("PRAGMA user_version = -1", "format")):
+            with self.subTest(change):
+                self.file.unlink(missing_ok=True)
+                self.sql((support.ROOT / "tests/data/state-format-1.sql").read_text() + change)
+                before = self.file.read_bytes()
+                self.lua(OPEN + "spec.contains(troubles[1], arg[1]) spec.truthy(state.next_run_id() > 100)", words)
+                self.assertEqual((self.file.read_bytes(), os.listdir(self.state)), (before, ["state.db"]))
+
     def test_what_is_whole_in_a_damaged_file_is_saved(self):
         self.lua(OPEN + """
             store.set("a", 1)

@@ -27,6 +27,7 @@ local JOB_LIMIT = 1000
 ---@field path string
 ---@field private on_replaced fun(message: string, worth_trying: boolean) the file is a new one
 ---@field private is_unproven? boolean no job has succeeded since the file was replaced
+---@field private has_set_aside? boolean a damaged file has been replaced, which happens once for each start
 local Disk = {}
 Disk.__index = Disk
 
@@ -50,7 +51,7 @@ end
 function Disk:find_replacement(outcome, detail, results)
   local before = self.identity
   if outcome == "damaged" then
-    self.identity = nil
+    self.identity, self.has_set_aside = nil, true
     return ("%s was damaged; it is kept as %s, and a new one is begun"):format(self.path, detail)
   end
   if outcome ~= "done" then return nil end
@@ -68,7 +69,7 @@ function Disk:start(job)
     readers[#statements] = on_rows
   end)
   local request = { directory = self.directory, migrations = format, statements = statements, writes = job.writes,
-    verifies = job.verifies }
+    verifies = job.verifies, keeps_damaged = self.has_set_aside }
   return database.transact(request, function(outcome, detail, results, was_blank, has_changed)
     local replacement = self:find_replacement(outcome, detail, results)
     if outcome == "done" and not replacement or outcome == "damaged" and job.verifies then
@@ -77,7 +78,7 @@ function Disk:start(job)
       end
     end
     job.was_blank, job.has_changed = was_blank, has_changed
-    -- A disk that damages every new file must not keep us making them.
+    -- A disk that loses every new file must not keep us making them.
     local again = replacement ~= nil and not self.is_unproven
     self.is_unproven = replacement ~= nil or self.is_unproven and outcome ~= "done"
     if again then table.insert(self.jobs, 1, job) end
