@@ -173,10 +173,11 @@ void editor_begin(const char *prompt) {
     editor.partial = (mbstate_t){0};
     editor.is_abandoned = false;
     modes_hold();
+    /* Left to itself, libedit takes the terminal only after it has shown the prompt. */
+    edit.el_set(editor.line, EL_PREP_TERM, 1);
+    modes_read_suspend_key();
     edit.el_resize(editor.line);
     resume();
-    if (is_busy())
-        modes_read_suspend_key();
 }
 
 enum editor_state editor_feed(uint8_t byte) {

@@ -49,9 +49,7 @@ class Prompt:
     def enter(self, keys):
         """Returns the answer, which lies between the echo and the next prompt."""
         self.type(keys + "\r")
-        lines = self.expect("\n>>? ").split("\n")[1:-1]
-        # The prompt shows a moment before the editor takes the terminal, which until then echoes the keys too.
-        return "\n".join(lines[1:] if lines[:1] == [keys] else lines)
+        return "\n".join(self.expect("\n>>? ").split("\n")[1:-1])
 
     def is_restored(self):
         return termios.tcgetattr(self.far) == self.modes and os.get_blocking(self.far)
@@ -78,6 +76,15 @@ class OnATerminal(support.TestCase):
         self.assertIn("did you mean contrast?", prompt.enter('cinema:get("contrst")'))
         self.assertEqual(prompt.enter("x = = 1"), "unexpected symbol near '='")
         self.assertEqual(prompt.enter('twice(21), left_wall.model, "é"'), '42, "sony-vpl-fx50", "é"')
+        self.assertEqual(prompt.end(), 0)
+        self.assertTrue(prompt.is_restored())
+
+    def test_the_prompt_shows_only_once_the_terminal_is_the_editors(self):
+        prompt = Prompt(self, env=support.shim("slow_terminal"))
+        for keys, answer in (("6 * 7", "42"), ("6 *", ""), ("9", "54")):
+            _, _, _, local_modes, _, _, special_keys = termios.tcgetattr(prompt.far)
+            self.assertEqual((local_modes & (termios.ECHO | termios.ICANON), special_keys[termios.VSUSP]), (0, b"\0"))
+            self.assertEqual(prompt.enter(keys), answer)
         self.assertEqual(prompt.end(), 0)
         self.assertTrue(prompt.is_restored())
 
