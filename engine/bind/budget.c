@@ -32,6 +32,7 @@ enum {
     CALLBACK_TICKS = 8,
     /* One long pause of the collector is no loop, so a late callback gets a little more. */
     GRACE_TICKS = 2,
+    REARM_TICKS = 8,
     LEAST_WATCHDOG_TICKS = 500,
     /* Past its limit the heap may grow by this factor, for clean-up and for everybody else. */
     HARD_LIMIT_FACTOR = 3,
@@ -70,8 +71,31 @@ static const char limit_error_key;
 
 static void on_hook(lua_State *L, lua_Debug *event);
 
+/* This walks the thread's whole call stack, which near an overflow takes longer than a tick. */
 static void arm(lua_State *thread, int instructions) {
     lua_sethook(thread, on_hook, LUA_MASKCOUNT, instructions);
+}
+
+/* For a hook that waits for the library to return. The count is prime and varies, or a loop could
+ * always dodge it. */
+static void arm_for_later(lua_State *thread) {
+    static const int counts[] = {53, 59, 61, 67, 71, 73, 79, 83, 89, 97};
+    static volatile sig_atomic_t turn;
+    turn = (turn + 1) % (int)COUNT_OF(counts);
+    arm(thread, counts[turn]);
+}
+
+/* If every tick armed the hook, the next could be due before Lua had run at all. So a hook that is
+ * set gets a few ticks. Then it is set anew: Lua can miss one that a signal has set. */
+static void arm_on_tick(lua_State *thread) {
+    static int ticks_armed;
+    if (!(lua_gethookmask(thread) & LUA_MASKCOUNT)) {
+        ticks_armed = 0;
+        arm(thread, 1);
+    } else if (++ticks_armed == REARM_TICKS) {
+        ticks_armed = 0;
+        arm_for_later(thread);
+    }
 }
 
 static bool is_spent(const struct account *account) {
@@ -96,7 +120,7 @@ static void on_tick(int signal_number) {
         return;
     slice_ticks++;
     if (slice_is_over(account))
-        arm(running, 1);
+        arm_on_tick(running);
     if (++unheard_ticks > LEAST_WATCHDOG_TICKS && (unsigned)unheard_ticks > limits.compute_ticks) {
         modes_restore();
         alarm(1); /* In case nobody reads this. */
@@ -240,14 +264,11 @@ static bool is_in_library(lua_State *L, lua_Debug *event) {
 }
 
 static void on_hook(lua_State *L, lua_Debug *event) {
-    static unsigned detours;
     struct account *account = active;
     bool is_due = account && (slice_is_over(account) || is_hog(account) || account->strike_is_due);
     if (is_due && is_in_library(L, event)) {
-        /* Arming walks the whole call stack, which after an overflow is huge. So the hook stays,
-         * and gets a new count only after each tick: varied, or a loop could always dodge it. */
         if (lua_gethookcount(L) == 1)
-            arm(L, (int)(50 + detours++ % 47));
+            arm_for_later(L);
         return;
     }
     lua_sethook(L, NULL, 0, 0);

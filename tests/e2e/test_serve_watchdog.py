@@ -1,9 +1,10 @@
-"""A daemon that is stuck where no hook can reach."""
+"""A daemon that is stuck where no hook can reach, and one that only seems to be."""
 
 import os
 import resource
 
 import serving
+import support
 
 
 class Watchdog(serving.TestCase):
@@ -17,3 +18,16 @@ class Watchdog(serving.TestCase):
         os.waitid(os.P_PID, daemon.pid, os.WEXITED | os.WNOWAIT)
         self.assertEqual(daemon.wait().status, 1)
         self.assertRegex(daemon.log[-1], 'watchdog: the scene "slow pattern" is stuck')
+
+    def test_a_hook_that_takes_longer_to_set_than_a_tick_leaves_time_to_run(self):
+        script = self.write("deep.lua", """
+            local function deeper() return 1 + deeper() end
+            local function spin() while true do end end
+            print(pcall(projector.parallel, deeper))
+            local p = projector.open("hw50es@emulator")
+            projector.site{ limits = { compute = "200ms" } }
+            print(pcall(projector.parallel, spin))
+            print(pcall(projector.parallel, function() while true do p:has("contrast", 5) end end))
+            """)
+        self.assertRegex(self.output("--virtual-time", "run", script, env=support.shim("slow_hook")),
+                         r"\A.*stack overflow\n(.*endless loop\n){2}\Z")
