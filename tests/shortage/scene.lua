@@ -11,9 +11,8 @@ local tasks = require("projector.tasks")
 
 local model, link, first, mode = table.unpack(arg)
 local is_real = link ~= "memory"
--- What a scene may end with, and the words that it must use. At a real port, the emulator may be the one that fails.
-local CAUSES = { limit = "the system has no memory left", unreachable = is_real and "" or "memory" }
-CAUSES.timeout = is_real and "" or nil
+-- What a scene may end with, and the words that it must use: a lack of memory, or a link that failed for that lack.
+local CAUSES = { limit = "the system has no memory left", unreachable = "^cannot use %S+: [%a ]+ memory$" }
 
 local emulator, port = nil, "emulator?speed=20"
 if is_real then
