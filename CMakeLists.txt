@@ -30,9 +30,9 @@ pkg_check_modules(SERIALPORT REQUIRED IMPORTED_TARGET libserialport)
 # Loaded on first use, so only their headers count here.
 pkg_check_modules(ON_DEMAND REQUIRED libical>=3 sqlite3 jansson libcurl libmd libmicrohttpd libmosquitto>=2)
 
-# Everything below the binding layer. It knows nothing of Lua.
+# Everything below the runtime. It knows nothing of Lua.
 file(GLOB engine_sources CONFIGURE_DEPENDS engine/*/*.c)
-file(GLOB bind_sources CONFIGURE_DEPENDS engine/bind/*.c)
+file(GLOB bind_sources CONFIGURE_DEPENDS engine/runtime/*.c engine/bind/*.c)
 list(REMOVE_ITEM engine_sources ${bind_sources})
 add_library(engine STATIC ${engine_sources})
 target_include_directories(engine PUBLIC engine)

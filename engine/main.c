@@ -1,5 +1,5 @@
-#include "bind/runtime.h"
+#include "bind/modules.h"
 
 int main(int argc, char **argv) {
-    return runtime_main(argc, argv);
+    return runtime_main(argc, argv, &all_bindings);
 }

@@ -2,7 +2,7 @@
 
 local commands = require("projector.cli.commands")
 local core = require("projector.core")
-local site_file = require("projector.site_file")
+local places = require("projector.host.places")
 
 local page = {}
 
@@ -86,9 +86,9 @@ put_entry("PROJECTOR_SITE", nil, "the site, unless --site is given")
 put_entry("XDG_CONFIG_HOME, XDG_STATE_HOME", nil, "take the place of ~/.config and ~/.local/state")
 
 put(".SH FILES")
-put_entry("./site.lua, ~/.config/projector/site.lua, " .. site_file.SYSTEM_PATH, nil,
+put_entry("./site.lua, ~/.config/projector/site.lua, " .. places.SYSTEM_PATH, nil,
   "the site is the first of these that exists; projector.service runs the last")
-put_entry(site_file.SYSTEM_STATE, nil, "the state of the service's site, with a socket for the group projector")
+put_entry(places.SYSTEM_STATE, nil, "the state of the service's site, with a socket for the group projector")
 put_entry("~/.local/state/projector", nil, "the state of other sites")
 
 put(".SH SEE ALSO")

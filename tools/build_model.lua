@@ -13,7 +13,7 @@ package.loaded["projector.core"] = {
   load_model = function(id, globals) return assert(loadfile("models/" .. id .. ".lua", "t", globals)) end,
 }
 local models = require("projector.model")
-local names = require("projector.names")
+local names = require("projector.base.names")
 
 ---@param value any
 ---@param uses table<table, integer> is completed

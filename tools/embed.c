@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "bind/built_in.h"
+#include "runtime/built_in.h"
 
 #define MODEL_BUILDER "tools/build_model.lua"
 #define BUILT_MODELS "lua/projector/model/built"
@@ -94,7 +94,7 @@ int main(int argc, char **argv) {
     }
     lua_State *L = luaL_newstate();
     bool ok = L != NULL, compile = false, build = false;
-    (void)fputs("#include \"bind/built_in.h\"\n", output);
+    (void)fputs("#include \"runtime/built_in.h\"\n", output);
     for (int i = 2; ok && i < argc; i++) {
         if (argv[i][0] == '-') {
             compile = strcmp(argv[i], "--compile") == 0;

@@ -1,7 +1,7 @@
 /* How tasks wait for the world outside: until a callback rings, or real time runs out. */
 #include "bind/modules.h"
-#include "bind/task.h"
 #include "loop/hold.h"
+#include "runtime/task.h"
 
 #define BELL_CLASS "projector.core.bell"
 

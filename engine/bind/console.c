@@ -5,10 +5,10 @@
 #include <unistd.h>
 
 #include "bind/modules.h"
-#include "bind/task.h"
 #include "console/editor.h"
 #include "console/modes.h"
 #include "loop/watch.h"
+#include "runtime/task.h"
 
 enum { READ_SIZE = 4096 };
 

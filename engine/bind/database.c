@@ -1,8 +1,8 @@
 /* The module "projector.core.database": transactions on a worker thread. */
 #include <stdlib.h>
 
-#include "bind/budget.h"
 #include "bind/modules.h"
+#include "runtime/budget.h"
 #include "store/transaction.h"
 
 /* Lives apart from its userdata, because the worker may outlast Lua. */

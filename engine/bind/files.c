@@ -5,9 +5,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "bind/budget.h"
 #include "bind/modules.h"
 #include "link/serial.h"
+#include "runtime/budget.h"
 
 static int file_kind(lua_State *L) {
     struct stat status;

@@ -1,10 +1,10 @@
 #include "bind/protocol.h"
 
-#include "bind/budget.h"
 #include "bind/scripted.h"
 #include "protocol/mitsubishi.h"
 #include "protocol/sdcp.h"
 #include "protocol/sony.h"
+#include "runtime/budget.h"
 
 #define PROTOCOL_CLASS "projector.core.protocol"
 #define COMMAND_CLASS "projector.core.command"

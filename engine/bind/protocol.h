@@ -1,8 +1,8 @@
 /* Protocols and commands as Lua objects. */
 #pragma once
 
-#include "bind/runtime.h"
 #include "protocol/protocol.h"
+#include "runtime/runtime.h"
 
 /* core.protocol(name [, community]), or core.protocol(handlers) for one written in Lua */
 int protocol_new(lua_State *L);

@@ -6,7 +6,7 @@
 #include "bind/modules.h"
 #include "bind/protocol.h"
 #include "bind/stream.h"
-#include "bind/task.h"
+#include "runtime/task.h"
 
 #define QUEUE_CLASS "projector.core.queue"
 

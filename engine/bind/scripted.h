@@ -1,8 +1,8 @@
 /* A protocol whose work is done in Lua. lua/projector/protocol/handlers.lua is its other half. */
 #pragma once
 
-#include "bind/runtime.h"
 #include "protocol/protocol.h"
+#include "runtime/runtime.h"
 
 struct scripted {
     struct protocol protocol;

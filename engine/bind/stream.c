@@ -5,7 +5,6 @@
 #include <grp.h>
 #include <unistd.h>
 
-#include "bind/budget.h"
 #include "bind/modules.h"
 #include "link/listener.h"
 #include "link/memory.h"
@@ -13,6 +12,7 @@
 #include "link/terminal.h"
 #include "link/udp.h"
 #include "link/unix.h"
+#include "runtime/budget.h"
 
 #define STREAM_CLASS "projector.core.stream"
 #define LISTENER_CLASS "projector.core.listener"

@@ -9,7 +9,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "bind/built_in.h"
+#include "runtime/built_in.h"
 
 /* report.py reads this layout. */
 enum { PATH_SIZE = 128, MOST_LINES = 1920, MOST_FILES = 1024 };

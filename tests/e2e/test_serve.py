@@ -10,7 +10,7 @@ import support
 
 TELL_EVENTS = """
     for _, name in ipairs{ "start", "stop", "online", "offline", "fault", "change", "scene_failed" } do
-      projector.on(name, function(event) projector.log("event " .. require("projector.json").encode(event)) end)
+      projector.on(name, function(event) projector.log("event " .. require("projector.base.json").encode(event)) end)
     end
 """
 

@@ -10,7 +10,7 @@ GOOD = """
     projector.model{ id = "own", extends = "hw50es", items = { first = { code = 0x00A1, values = { a = 0 } } } }
     projector.scene("tell", function()
       local own = projector.open("own@emulator")
-      return os.date("%z"), require("projector.limits").request, own:has("first"), own:has("second")
+      return os.date("%z"), require("projector.task.limits").request, own:has("first"), own:has("second")
     end)
 """
 CHANGED = GOOD.replace("Asia/Tokyo", "Asia/Kolkata").replace("= 7", "= 8").replace("{ first", "{ second")
@@ -37,7 +37,7 @@ class Reload(serving.TestCase):
         daemon.send(signal.SIGHUP)
         daemon.wait_for(" reloaded: ")
         self.assertEqual(self.output("scene", "tell"), "+0530\t8\tfalse\ttrue\n")
-        self.site('projector.scene("tell", function() return os.date("%z"), require("projector.limits").request end)')
+        self.site('projector.scene("tell", function() return os.date("%z"), require("projector.task.limits").request end)')
         self.projector("reload")
         self.assertEqual(self.output("scene", "tell"), "+0000\t15\n")
 

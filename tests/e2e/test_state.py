@@ -13,7 +13,7 @@ import support
 
 OPEN = """
 local store, troubles = projector.store, {}
-function state.on_trouble(message) troubles[#troubles + 1] = message end
+state.report_to(function(message) troubles[#troubles + 1] = message end)
 state.open("deep/state", { owner = true })
 """
 
@@ -188,7 +188,7 @@ class StateTest(scripted.TestCase):
         before = self.file.read_bytes()
         self.lua("""
             spec.contains(spec.fails("not_applicable", state.open, "deep/state", { owner = true }), "format 99")
-            state.directory = "deep/state"
+            require("projector.host.places").choose({ state = "deep/state" })
             spec.fails("not_applicable", projector.store.set, "a", 1)""")
         self.assertEqual((self.file.read_bytes(), os.listdir(self.state)), (before, ["state.db"]))
 
@@ -197,7 +197,7 @@ class StateTest(scripted.TestCase):
         self.lua("""
             state.open("deep/state")
             spec.equal(state.run(8).status, "running")""" + OPEN + r"""
-            local json = require("projector.json")
+            local json = require("projector.base.json")
             spec.equal({ store.get("visitors"), tostring(store.get("gain")), store.get("open"), store.get("bytes") },
               { -42, "2.0", false, "\0\xFF\n" })
             spec.equal(store.get("room").list, { true, 0.1, json.null, -math.huge })
@@ -273,7 +273,7 @@ class StateTest(scripted.TestCase):
             projector.store.set("a", 1)
             spec.lacks(io.open("/proc/self/maps"):read("a"), "sqlite")
             state.close()
-            state.directory = "lazy"
+            require("projector.host.places").choose({ state = "lazy" })
             spec.equal(projector.store.get("a"), nil)
             spec.contains(io.open("/proc/self/maps"):read("a"), "sqlite")""")
         self.assertEqual(sorted(os.listdir(self.directory)), ["home", "lazy", "script1.lua", "site.lua"])

@@ -6,8 +6,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "bind/built_in.h"
 #include "harness.h"
+#include "runtime/built_in.h"
 
 enum { COUNTER_BITS = 15 };
 

@@ -3,8 +3,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "bind/budget.h"
+#include "bind/modules.h"
 #include "calendar/zone.h"
+#include "runtime/budget.h"
 
 static const char driver_key;
 
@@ -28,7 +29,7 @@ static void call(lua_CFunction function, const void *data) {
 
 static int load_target(lua_State *L) {
     const char *target = lua_touserdata(L, 1);
-    runtime_open_libraries(L);
+    runtime_open_libraries(L, &all_bindings);
     luaL_requiref(L, "wire", open_wire, false);
     lua_getglobal(L, "package");
     lua_pushliteral(L, FUZZ_DIRECTORY "/?.lua");

@@ -1,7 +1,7 @@
 /* Runs one target of targets/ in the engine's own Lua state. A broken property aborts. */
 #pragma once
 
-#include "bind/runtime.h"
+#include "runtime/runtime.h"
 
 void harness_open(const char *target);
 void harness_try(struct bytes input);

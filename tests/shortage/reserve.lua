@@ -1,7 +1,7 @@
 -- How the reserve is shared out while the system has no memory at all.
 
 -- luacheck: read globals shortage
-local errors = require("projector.errors")
+local errors = require("projector.base.errors")
 
 ---Runs `fn` as a task of its own, with every allocation failing.
 ---@return boolean ok, any result

@@ -4,10 +4,10 @@
 --     projector_short run scene.lua MODEL memory|tcp|pty FIRST once|lasting|total
 
 -- luacheck: read globals shortage
-local errors = require("projector.errors")
+local errors = require("projector.base.errors")
 local host = require("projector.emulator.host")
-local runs = require("projector.runs")
-local tasks = require("projector.tasks")
+local runs = require("projector.scene.runs")
+local tasks = require("projector.task")
 
 local model, link, first, mode = table.unpack(arg)
 local is_real = link ~= "memory"

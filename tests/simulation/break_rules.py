@@ -28,7 +28,7 @@ RULES = [
     ("power-off waits out the lock-out", "lua/projector/device/power.lua",
      'if not reading or reading.state ~= "on" or reading.is_locked then return end',
      'if not reading or reading.state ~= "on" then return end'),
-    ("lamps on a circuit keep its gap", "lua/projector/circuits.lua",
+    ("lamps on a circuit keep its gap", "lua/projector/device/circuits.lua",
      "self.circuit.free_at = core.now() + self.gap", "self.circuit.free_at = core.now()"),
     ("polls go on after a failure", "lua/projector/device/poll.lua",
      "    elseif ok and failure then\n      waiting.sleep(every)", "    elseif ok and failure then\n      return"),

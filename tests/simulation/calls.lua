@@ -1,7 +1,7 @@
 -- What scenes ask of a projector, at random. Each result is held against what its witness saw.
 
 local core = require("projector.core")
-local errors = require("projector.errors")
+local errors = require("projector.base.errors")
 local journal = require("simulation.journal")
 local lookup = require("projector.device.lookup")
 local sites = require("projector.site")

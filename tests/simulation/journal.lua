@@ -1,7 +1,7 @@
 -- What a trial has seen: a digest of everything, a tally, and on request a trace. A broken invariant ends the trial.
 
 local core = require("projector.core")
-local text = require("projector.text")
+local text = require("projector.base.text")
 
 local M = { digest = 0, tally = {}, is_tracing = false }
 

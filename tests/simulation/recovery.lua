@@ -3,9 +3,9 @@
 local calls = require("simulation.calls")
 local core = require("projector.core")
 local journal = require("simulation.journal")
-local live = require("projector.live")
-local runs = require("projector.runs")
-local tasks = require("projector.tasks")
+local live = require("projector.schedule.live")
+local runs = require("projector.scene.runs")
+local tasks = require("projector.task")
 local timetable = require("simulation.timetable")
 
 local M = {}

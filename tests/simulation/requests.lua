@@ -2,7 +2,7 @@
 
 local core = require("projector.core")
 local journal = require("simulation.journal")
-local trace = require("projector.trace")
+local trace = require("projector.device.trace")
 
 local M = {}
 

@@ -3,8 +3,8 @@
 -- Each seed has a process of its own, so that it replays exactly, whichever seeds came before it.
 
 local core = require("projector.core")
-local json = require("projector.json")
-local names = require("projector.names")
+local json = require("projector.base.json")
+local names = require("projector.base.names")
 
 local TRIAL = (arg[0]:match("^(.*)/") or ".") .. "/trial.lua"
 local PROGRAM = assert(core.real_path("/proc/self/exe"))

@@ -1,9 +1,9 @@
 -- The bodies of the site's scenes, and a check that each of their runs ends once.
 
 local calls = require("simulation.calls")
-local errors = require("projector.errors")
+local errors = require("projector.base.errors")
 local journal = require("simulation.journal")
-local runs = require("projector.runs")
+local runs = require("projector.scene.runs")
 
 local M = {}
 

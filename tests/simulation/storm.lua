@@ -1,10 +1,10 @@
 -- Everything that happens to a site: people who start and cancel scenes, reloads, and faults of every kind.
 
-local asks = require("projector.ask")
+local asks = require("projector.task.ask")
 local core = require("projector.core")
 local journal = require("simulation.journal")
-local live = require("projector.live")
-local runs = require("projector.runs")
+local live = require("projector.schedule.live")
+local runs = require("projector.scene.runs")
 local timetable = require("simulation.timetable")
 
 local M = {}

@@ -2,7 +2,7 @@
 
 local core = require("projector.core")
 local journal = require("simulation.journal")
-local live = require("projector.live")
+local live = require("projector.schedule.live")
 
 local M = {}
 

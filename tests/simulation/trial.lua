@@ -2,8 +2,8 @@
 --
 -- It prints its digest and tally as JSON, or the invariant that was broken.
 
-local json = require("projector.json")
-local text = require("projector.text")
+local json = require("projector.base.json")
+local text = require("projector.base.text")
 
 local STORM_SECONDS = 1800
 local FOLDER = arg[0]:match("^(.*)/") or "."

@@ -2,15 +2,15 @@
 
 local core = require("projector.core")
 local journal = require("simulation.journal")
-local lines = require("projector.device.line")
-local live = require("projector.live")
-local output = require("projector.output")
+local live = require("projector.schedule.live")
+local output = require("projector.task.output")
+local outside = require("projector.host.outside")
 local plan = require("simulation.plan")
 local randoms = require("simulation.random")
 local records = require("projector.schedule.records")
-local site_file = require("projector.site_file")
+local site_file = require("projector.site.file")
 local state = require("projector.state")
-local tasks = require("projector.tasks")
+local tasks = require("projector.task")
 local timetable = require("simulation.timetable")
 local witnesses = require("simulation.witness")
 
@@ -56,20 +56,21 @@ function M.start(seed, folder)
   local world = setmetatable({ random = random, witnesses = {}, path = folder .. "/site.lua" }, World)
   world.projectors = plan.projectors(seed, random)
   M.current = world
-  function lines.stand_in(line)
+  outside.replace({ emulator = function(line)
     return {
       seed = random:between(1, 1 << 30),
       power = random:pick({ "on", "on", "off", "cooling" }),
       standby = line.model.power.low_power and random:chance(0.5) and "low_power" or nil,
     }
-  end
+  end })
   function output.process.log(line)
     journal.note("the log", "", line)
     if line:find("attempt to") then journal.fail("errors", "the log", "%s", line) end
   end
-  function output.on_failure() output.process.has_failed = nil end
+  output.watch_failures(function() output.process.has_failed = nil end)
   assert(core.is_virtual(), "the simulation needs --virtual-time")
   timetable.set_clock(MIDNIGHT + 10 * HOUR_SECONDS + random:between(0, timetable.PERIOD_SECONDS))
+  live.start()
   state.open(nil)
   records.open(nil)
   world:load()

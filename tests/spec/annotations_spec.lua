@@ -1,9 +1,9 @@
 -- Holds the editor's annotations to the API, in both directions.
 
 local Device = require("projector.device")
-local annotations = require("projector.annotations")
+local annotations = require("projector.api.annotations")
 local core = require("projector.core")
-local names = require("projector.names")
+local names = require("projector.base.names")
 local spec = require("support.spec")
 
 local public = annotations.public()

@@ -1,5 +1,5 @@
 local rig = require("support.rig")
-local runs = require("projector.runs")
+local runs = require("projector.scene.runs")
 local spec = require("support.spec")
 
 ---Cancels `fn` after a second, and returns how long it then took to end.
@@ -46,7 +46,7 @@ local CATCHERS = {
   end,
 }
 
-for _, name in ipairs(require("projector.names").sorted(CATCHERS)) do
+for _, name in ipairs(require("projector.base.names").sorted(CATCHERS)) do
   rig.test(name .. " cannot swallow a cancel, and clean-up inside it may wait", function()
     local story = {}
     local seconds = cancel(function()

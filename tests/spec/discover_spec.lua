@@ -2,11 +2,11 @@
 
 local announcements = require("projector.emulator.wire.announcements")
 local beacons = require("projector.discover.beacons")
-local check = require("projector.check")
+local check = require("projector.base.check")
 local control = require("projector.discover.control")
 local describe = require("projector.discover.describe")
 local host = require("projector.emulator.host")
-local json = require("projector.json")
+local json = require("projector.base.json")
 local models = require("projector.model")
 local randoms = require("projector.emulator.random")
 local rolls = require("projector.discover.roll")

@@ -1,4 +1,4 @@
-local json = require("projector.json")
+local json = require("projector.base.json")
 local spec = require("support.spec")
 
 spec.test("values keep their kinds", function()

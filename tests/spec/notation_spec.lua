@@ -1,10 +1,10 @@
 -- Durations, ports, names and JSON.
 
-local check = require("projector.check")
-local errors = require("projector.errors")
-local json = require("projector.json")
-local names = require("projector.names")
-local ports = require("projector.port")
+local check = require("projector.base.check")
+local errors = require("projector.base.errors")
+local json = require("projector.base.json")
+local names = require("projector.base.names")
+local ports = require("projector.base.port")
 local spec = require("support.spec")
 
 spec.test("a duration is seconds or text", function()

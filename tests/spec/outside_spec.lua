@@ -1,7 +1,7 @@
 -- Other gear in a rehearsal, and the checks on arguments, which are the same outside one.
 
-local outside = require("projector.gear.outside")
-local secrets = require("projector.secrets")
+local outside = require("projector.host.outside")
+local secrets = require("projector.base.secrets")
 local spec = require("support.spec")
 
 local exit = os.exit
@@ -10,7 +10,7 @@ rawset(os, "exit", exit) -- The harness ends with it.
 
 local function recorded(body)
   local lines = {}
-  function outside.recorder(kind, text) lines[#lines + 1] = kind .. ": " .. text end
+  outside.replace({ record = function(kind, text) lines[#lines + 1] = kind .. ": " .. text end })
   body()
   return lines
 end

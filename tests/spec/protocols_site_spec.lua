@@ -3,10 +3,10 @@
 local core = require("projector.core")
 local peer = require("support.peer")
 local random = require("projector.emulator.random")
-local script = require("projector.script")
+local script = require("projector.site.script")
 local sites = require("projector.site")
 local spec = require("support.spec")
-local tasks = require("projector.tasks")
+local tasks = require("projector.task")
 
 local test = spec.test
 local declared = 0

@@ -72,7 +72,7 @@ end)
 
 test("PJLink: a digest that comes back is not traced", function()
   local lines = {}
-  local _ <close> = require("projector.trace").start(function(line) lines[#lines + 1] = line end)
+  local _ <close> = require("projector.device.trace").start(function(line) lines[#lines + 1] = line end)
   local p = peer.open({ port = "pjlink://PLACE?password=JBMIAProjectorLink" }, function(bytes, send)
     send(bytes == "" and "PJLINK 1 498e4a67\r" or bytes .. "PJLINK ERRA\r")
   end)

@@ -2,7 +2,7 @@
 
 local rig = require("support.rig")
 local spec = require("support.spec")
-local text = require("projector.text")
+local text = require("projector.base.text")
 local topics = require("projector.mqtt.topics")
 
 rig.test("a projector that cannot be opened says why", function()

@@ -1,5 +1,5 @@
 local rig = require("support.rig")
-local runs = require("projector.runs")
+local runs = require("projector.scene.runs")
 local spec = require("support.spec")
 
 local latest = {}

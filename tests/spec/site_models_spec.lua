@@ -2,7 +2,7 @@
 
 local core = require("projector.core")
 local models = require("projector.model")
-local site_file = require("projector.site_file")
+local site_file = require("projector.site.file")
 local spec = require("support.spec")
 
 ---Loads a site from these files, by their paths.

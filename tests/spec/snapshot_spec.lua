@@ -1,5 +1,5 @@
 local rig = require("support.rig")
-local snapshot_file = require("projector.snapshot_file")
+local snapshot_file = require("projector.device.snapshot_file")
 local spec = require("support.spec")
 
 ---Gives every item a value that is not the factory's.

@@ -2,11 +2,11 @@
 -- badly.
 
 local core = require("projector.core")
-local events = require("projector.events")
+local events = require("projector.site.events")
 local host = require("projector.emulator.host")
-local lines = require("projector.device.line")
 local models = require("projector.model")
-local output = require("projector.output")
+local output = require("projector.task.output")
+local outside = require("projector.host.outside")
 local poll = require("projector.device.poll")
 local spec = require("support.spec")
 
@@ -17,9 +17,9 @@ local hosts = 0
 local function plug(model, emulator_options, options)
   hosts, options = hosts + 1, options or {}
   options.port = "sdcp://host-" .. hosts
-  lines.stand_in = function() return {} end
+  outside.replace({ emulator = function() return {} end })
   local device = projector.open(options)
-  lines.stand_in = nil
+  outside.replace(nil)
   local rig = { is_up = true, open = 0 }
   function rig.install(id, given)
     if rig.emulator then rig.emulator:close() end

@@ -2,7 +2,7 @@
 
 local codec = require("projector.state.codec")
 local core = require("projector.core")
-local json = require("projector.json")
+local json = require("projector.base.json")
 local spec = require("support.spec")
 local state = require("projector.state")
 

@@ -1,7 +1,7 @@
 -- When a schedule is due: the ways to write it, daylight saving, and a minute-by-minute oracle.
 
 local at = require("projector.time.at")
-local errors = require("projector.errors")
+local errors = require("projector.base.errors")
 local randoms = require("projector.emulator.random")
 local spec = require("support.spec")
 local times = require("support.times")

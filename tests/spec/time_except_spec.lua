@@ -1,10 +1,10 @@
 -- Exceptions: dates, ranges, and the events of iCalendar files.
 
-local errors = require("projector.errors")
+local errors = require("projector.base.errors")
 local except = require("projector.time.except")
 local randoms = require("projector.emulator.random")
 local spec = require("support.spec")
-local texts = require("projector.text")
+local texts = require("projector.base.text")
 local times = require("support.times")
 local zone = require("projector.time.zone")
 

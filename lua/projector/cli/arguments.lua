@@ -1,23 +1,23 @@
 -- Sorts the words of a command line into the command, its arguments and its options.
 
-local commands = require("projector.cli.commands")
-local errors = require("projector.errors")
-local names = require("projector.names")
+local errors = require("projector.base.errors")
+local names = require("projector.base.names")
 
 local M = {}
 
 local SHORT = { ["-h"] = "--help", ["-V"] = "--version" }
 
 ---@class projector.Arguments
+---@field commands projector.Commands all that there are
 ---@field command? projector.Command
 ---@field words string[] its arguments
 ---@field options table<string, string|string[]|true> by name, with _ for -
 
----@param command? projector.Command
+---@param parsed projector.Arguments
 ---@return projector.Option[]
-function M.options_of(command)
-  local own = command and command.options or {}
-  return table.move(commands.OPTIONS, 1, #commands.OPTIONS, #own + 1, table.move(own, 1, #own, 1, {}))
+function M.options_of(parsed)
+  local own, common = parsed.command and parsed.command.options or {}, parsed.commands.OPTIONS
+  return table.move(common, 1, #common, #own + 1, table.move(own, 1, #own, 1, {}))
 end
 
 ---@param parsed projector.Arguments
@@ -26,7 +26,7 @@ end
 local function take_option(parsed, word, rest)
   local name, value = word:match("^%-%-([^=]*)=(.*)$")
   local typed, known, option = name and "--" .. name or word, {}, nil
-  for position, each in ipairs(M.options_of(parsed.command)) do
+  for position, each in ipairs(M.options_of(parsed)) do
     known[position] = "--" .. each.name
     if known[position] == typed then option = each end
   end
@@ -50,10 +50,11 @@ local function take_option(parsed, word, rest)
 end
 
 ---Options may stand anywhere. "-5" is a value, and so is all after "--".
+---@param commands projector.Commands
 ---@param words string[]
 ---@return projector.Arguments
-function M.parse(words)
-  local parsed, rest, takes_options = { words = {}, options = {} }, {}, true
+function M.parse(commands, words)
+  local parsed, rest, takes_options = { commands = commands, words = {}, options = {} }, {}, true
   for position, word in ipairs(words) do rest[#words + 1 - position] = word end
   while rest[1] do
     local word = table.remove(rest)

@@ -1,8 +1,10 @@
 -- The commands, in the order of the help. Each has a file in command/.
 
-local errors = require("projector.errors")
-local names = require("projector.names")
+local errors = require("projector.base.errors")
+local names = require("projector.base.names")
 
+---The commands that need this list are handed it, as `invocation.commands`.
+---@class projector.Commands
 local M = {}
 
 ---@class projector.Option

@@ -3,12 +3,12 @@
 local arguments = require("projector.cli.arguments")
 local commands = require("projector.cli.commands")
 local core = require("projector.core")
-local errors = require("projector.errors")
+local errors = require("projector.base.errors")
 local invocations = require("projector.cli.invocation")
-local output = require("projector.output")
-local site_file = require("projector.site_file")
-local standard = require("projector.standard")
-local tasks = require("projector.tasks")
+local output = require("projector.task.output")
+local places = require("projector.host.places")
+local standard = require("projector.api.standard")
+local tasks = require("projector.task")
 
 local M = {}
 
@@ -28,7 +28,7 @@ local function follow_help(parsed)
   elseif parsed.options.help then
     parsed.words, parsed.command = { parsed.command and parsed.command.name }, commands.find("help")
   elseif not parsed.command then
-    output.process.err(commands.find("help").overview() .. "\n")
+    output.process.err(commands.find("help").overview(commands) .. "\n")
     errors.raise("bad_value", "which command?")
   end
 end
@@ -46,7 +46,7 @@ local function prepare_output(options)
   if options.virtual_time then core.use_virtual_clock() end
   local width = progress_width(options)
   if width then require("projector.cli.progress").attach(output.process, width, output.terminal_width) end
-  if options.trace then require("projector.trace").start(function(bytes) output.process.err(bytes) end) end
+  if options.trace then require("projector.device.trace").start(function(bytes) output.process.err(bytes) end) end
 end
 
 ---A result that was lost on its way out, as on a full disk, is a failure.
@@ -64,7 +64,7 @@ end
 ---@return boolean
 local function may_have_daemon(directory)
   local kind, problem = core.file_kind(directory .. "/socket")
-  return kind ~= nil or directory == site_file.SYSTEM_STATE and problem == "Permission denied"
+  return kind ~= nil or directory == places.SYSTEM_STATE and problem == "Permission denied"
 end
 
 local function free_ports()
@@ -91,7 +91,7 @@ end
 ---@param words string[]
 ---@return integer? status nil if the command is to run alone
 local function forward(parsed, words)
-  local directory = parsed.command.is_served and not parsed.options.virtual_time and site_file.find_state()
+  local directory = parsed.command.is_served and not parsed.options.virtual_time and places.find_state()
   if not (directory and may_have_daemon(directory)) then return nil end
   local remote = require("projector.cli.remote").start(directory, parsed, words, progress_width(parsed.options))
   watch_endings(function(reason, name)
@@ -106,9 +106,9 @@ end
 ---@param words string[]
 ---@return integer status
 local function main(words)
-  local parsed = arguments.parse(words)
+  local parsed = arguments.parse(commands, words)
   follow_help(parsed)
-  site_file.chosen = parsed.options
+  places.choose(parsed.options)
   local served = forward(parsed, words)
   if served then return served end
   parsed.options.virtual_time = parsed.options.virtual_time or parsed.command.is_rehearsed

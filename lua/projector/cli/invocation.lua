@@ -1,14 +1,15 @@
 -- One command, from its words to its exit status.
 
 local arguments = require("projector.cli.arguments")
-local asks = require("projector.ask")
-local check = require("projector.check")
+local asks = require("projector.task.ask")
+local check = require("projector.base.check")
 local core = require("projector.core")
-local errors = require("projector.errors")
-local secrets = require("projector.secrets")
-local site_file = require("projector.site_file")
-local tasks = require("projector.tasks")
-local text = require("projector.text")
+local errors = require("projector.base.errors")
+local places = require("projector.host.places")
+local secrets = require("projector.base.secrets")
+local site_file = require("projector.site.file")
+local tasks = require("projector.task")
+local text = require("projector.base.text")
 
 local M = {}
 
@@ -40,8 +41,8 @@ end
 ---@return projector.Site
 function Invocation:site()
   if not self.has_site then
-    local site = site_file.load(site_file.find(self.options.site))
-    if next(site.settings) then require("projector.settings").use(site) end
+    local site = site_file.load(places.find_site(self.options.site))
+    if next(site.settings) then site:enforce_settings() end
     self.context.site, self.has_site = site, true
   end
   return self.context.site
@@ -49,14 +50,14 @@ end
 
 ---Loads the site for its models alone. Its secrets may be the daemon's, and are not asked for.
 function Invocation:load_models()
-  require("projector.gear.secret").uses_stand_ins = true
+  require("projector.host.outside").hide_secrets()
   self:site()
 end
 
 ---For a command that makes no sense without a site.
 ---@return string
 function Invocation:site_path()
-  return self.has_site and self.context.site.path or site_file.find(self.options.site)
+  return self.has_site and self.context.site.path or places.find_site(self.options.site)
     or errors.raise("bad_value", "there is no site; `projector init` writes one, and --site FILE names another")
 end
 
@@ -68,7 +69,7 @@ end
 
 ---@return string
 function Invocation:state_directory()
-  local directory = site_file.find_state()
+  local directory = places.find_state()
   if directory then return directory end
   self:site_path() -- The lack of a site is the likelier cause.
   errors.raise("bad_value", "there is no home directory to keep the state in; name a place with --state DIR")
@@ -96,7 +97,7 @@ end
 ---Makes a script's site the running task's, with its handlers live until `leave`.
 ---@param site projector.Site
 function Invocation:enter(site)
-  require("projector.events").set_live(site, true)
+  require("projector.site.events").set_live(site, true)
   self.context.site, self.live_site = site, site
 end
 
@@ -143,7 +144,7 @@ function M.report(output, failure, data)
     local traceback = secrets.redact(failure.traceback):gsub("\n\t<projector>[^\n]*", "")
     output.err(traceback:gsub("\n\t%[C%]: in function 'projector%.core%.[^\n]*", "") .. "\n")
   end
-  if output.json then output.out(require("projector.json").encode({ error = failure, results = data }) .. "\n") end
+  if output.json then output.out(require("projector.base.json").encode({ error = failure, results = data }) .. "\n") end
   return M.is_wrong_usage(failure) and M.WRONG_USAGE or M.FAILED
 end
 
@@ -153,7 +154,7 @@ local function run(self)
   self.command.run(self, table.unpack(self.words))
   -- Here, so that a result that JSON cannot hold fails like anything else.
   if self.output.json then
-    self.json = require("projector.json").encode(self.data == nil and { ok = true } or self.data)
+    self.json = require("projector.base.json").encode(self.data == nil and { ok = true } or self.data)
   end
 end
 
@@ -172,7 +173,7 @@ end
 ---Its script's handlers hear no more, and its polls end.
 function Invocation:leave()
   if not self.live_site then return end
-  require("projector.events").set_live(self.live_site, false)
+  require("projector.site.events").set_live(self.live_site, false)
   if package.loaded["projector.device.poll"] then require("projector.device.poll").leave(self.live_site) end
 end
 
@@ -184,7 +185,7 @@ function Invocation:conclude()
   if self.exit_status and failure == self.task.cancelled then
     local ending = self.exit_status == M.DONE and { ok = true }
       or { error = errors.new("script", ("the script ended with status %d"):format(self.exit_status)) }
-    self.json = self.output.json and require("projector.json").encode(ending)
+    self.json = self.output.json and require("projector.base.json").encode(ending)
     if self.exit_status ~= M.DONE then
       if self.json then self.output.out(self.json .. "\n") end
       return self.exit_status

@@ -1,11 +1,11 @@
 -- What `pause` and `resume` share. Without a daemon they change the state, for the one that comes.
 
-local errors = require("projector.errors")
+local errors = require("projector.base.errors")
 local instant = require("projector.time.instant")
 local pause = require("projector.schedule.pause")
 local records = require("projector.schedule.records")
 local state = require("projector.state")
-local waiting = require("projector.waiting")
+local waiting = require("projector.task.waiting")
 
 local M = {}
 

@@ -1,7 +1,7 @@
 -- One line on a terminal that shows what a long wait is for.
 
 local core = require("projector.core")
-local text = require("projector.text")
+local text = require("projector.base.text")
 
 local M = {}
 

@@ -1,11 +1,11 @@
 -- Hands a command to the daemon that serves its site.
 
 local core = require("projector.core")
-local errors = require("projector.errors")
-local output = require("projector.output")
-local tasks = require("projector.tasks")
-local text = require("projector.text")
-local waiting = require("projector.waiting")
+local errors = require("projector.base.errors")
+local output = require("projector.task.output")
+local tasks = require("projector.task")
+local text = require("projector.base.text")
+local waiting = require("projector.task.waiting")
 local wire = require("projector.daemon.wire")
 
 local M = {}

@@ -1,7 +1,7 @@
 -- What the commands that take a DEVICE share: it may be one projector, or a tag for several.
 
-local errors = require("projector.errors")
-local steps = require("projector.steps")
+local errors = require("projector.base.errors")
+local steps = require("projector.task.steps")
 
 local M = {}
 
@@ -27,7 +27,7 @@ end
 function M.each(devices, is_tag, fn)
   local _ <close> = steps.begin(("waiting for %s"):format(is_tag and #devices .. " projectors" or devices[1].name))
   if not is_tag then return (fn(devices[1])) end
-  return require("projector.group").each(devices, fn)
+  return require("projector.device.group").each(devices, fn)
 end
 
 ---For a command that has no result.

@@ -1,7 +1,7 @@
 -- One connection to the daemon's socket: gathers its request, carries its output, and shows it that we are alive.
 
 local core = require("projector.core")
-local waiting = require("projector.waiting")
+local waiting = require("projector.task.waiting")
 local wire = require("projector.daemon.wire")
 
 local M = {}

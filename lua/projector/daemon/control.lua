@@ -1,15 +1,13 @@
 -- The daemon's socket: runs other processes' commands, with the output that they would have had alone.
 
-local arguments = require("projector.cli.arguments")
 local clients = require("projector.daemon.client")
 local core = require("projector.core")
-local errors = require("projector.errors")
-local events = require("projector.events")
-local invocations = require("projector.cli.invocation")
-local live = require("projector.live")
+local errors = require("projector.base.errors")
+local events = require("projector.site.events")
+local live = require("projector.schedule.live")
 local ports = require("projector.daemon.ports")
-local tasks = require("projector.tasks")
-local trace = require("projector.trace")
+local tasks = require("projector.task")
+local trace = require("projector.device.trace")
 local wire = require("projector.daemon.wire")
 
 local M = {}
@@ -19,9 +17,22 @@ local CONNECTIONS_AT_MOST = 2 * COMMANDS_AT_MOST
 
 local connection_count, command_count = 0, 0
 
----Called when a command has ended.
----@type fun()?
-M.on_end = nil
+---The command line, as far as the daemon needs it.
+---@class projector.Dispatcher
+---@field parse fun(words: string[]): projector.Arguments
+---@field start fun(parsed: projector.Arguments, output: projector.Output, site: projector.Site): projector.Invocation
+---@field report fun(output: projector.Output, failure: projector.Error): integer
+---@field show_progress fun(output: projector.Output, width: integer)
+
+---@type projector.Dispatcher, fun()
+local dispatcher, on_end
+
+---Call it once, before `listen`.
+---@param given projector.Dispatcher
+---@param when_ended fun() called whenever a command has ended
+function M.start(given, when_ended)
+  dispatcher, on_end = given, when_ended
+end
 
 ---@return boolean
 function M.is_busy()
@@ -44,7 +55,7 @@ local function output_to(client)
     if may_wait then client:send_patiently("o", bytes) else client:send("o", bytes) end
   end
   for _, word in ipairs(client.request.words) do output.json = output.json or word == "--json" end
-  if client.request.width then require("projector.cli.progress").attach(output, client.request.width) end
+  if client.request.width then dispatcher.show_progress(output, client.request.width) end
   return output
 end
 
@@ -72,7 +83,7 @@ local function perform(client, output)
   if command_count > COMMANDS_AT_MOST then
     errors.raise("limit", ("the daemon is serving %d commands already"):format(COMMANDS_AT_MOST))
   end
-  local parsed = arguments.parse(request.words)
+  local parsed = dispatcher.parse(request.words)
   if not parsed.command or not parsed.command.is_served then
     errors.raise("bad_value", "the daemon has no such command")
   end
@@ -81,7 +92,7 @@ local function perform(client, output)
   if address and devices == false then return nil end
   parsed.directory, parsed.file, parsed.own_devices, parsed.client = request.directory, request.file, devices, client
   output.json, output.traces = parsed.options.json, parsed.options.trace
-  local invocation = invocations.start(parsed, output, site)
+  local invocation = dispatcher.start(parsed, output, site)
   local _ <close> = parsed.options.trace and trace.start(output.err, function(line)
     if invocation.lines then return invocation.lines[line] end
     return not address
@@ -99,11 +110,11 @@ local function serve(client)
     if task.failure then
       -- The command's own failure says where it was when the cancel came.
       local failure = task.cancelled and invocation and invocation.task.failure or task.failure
-      status = invocations.report(output, failure)
+      status = dispatcher.report(output, failure)
     end
     output.is_closed, command_count = true, command_count - 1
     client:finish(status and "x" or "l", status)
-    if M.on_end then M.on_end() end
+    on_end()
   end
   client.output, command_count = output, command_count + 1
   client.task = tasks.start(perform, { name = "a command", context = { site = live.site }, on_end = conclude },

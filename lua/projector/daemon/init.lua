@@ -2,22 +2,23 @@
 
 local control = require("projector.daemon.control")
 local core = require("projector.core")
-local errors = require("projector.errors")
-local events = require("projector.events")
-local history = require("projector.history")
-local limits = require("projector.limits")
-local live = require("projector.live")
+local errors = require("projector.base.errors")
+local events = require("projector.site.events")
+local history = require("projector.scene.history")
+local limits = require("projector.task.limits")
+local live = require("projector.schedule.live")
 local log = require("projector.daemon.log")
 local open = require("projector.device.open")
-local output = require("projector.output")
+local output = require("projector.task.output")
+local places = require("projector.host.places")
 local ports = require("projector.daemon.ports")
 local records = require("projector.schedule.records")
-local runs = require("projector.runs")
-local site_file = require("projector.site_file")
+local runs = require("projector.scene.runs")
+local site_file = require("projector.site.file")
 local state = require("projector.state")
 local systemd = require("projector.daemon.systemd")
-local tasks = require("projector.tasks")
-local waiting = require("projector.waiting")
+local tasks = require("projector.task")
+local waiting = require("projector.task.waiting")
 
 local M = {}
 
@@ -27,13 +28,14 @@ local SPARE_DESCRIPTORS = 256
 
 ---What serves a site to the outside. It is loaded when a site first has its field in projector.site{…}.
 ---@class projector.Service
+---@field start fun() called once, as it is loaded
 ---@field prepare fun(site: projector.Site): fun(is_taken: boolean) may wait and raise. What it returns may do neither
 ---@field stop fun() may wait briefly
 
----@type { field: string, module: string }[]
+---@type { field: string, load: (fun(): projector.Service), loaded?: projector.Service }[]
 local SERVICES = {
-  { field = "http", module = "projector.web" },
-  { field = "mqtt", module = "projector.mqtt.service" },
+  { field = "http", load = function() return require("projector.web") end },
+  { field = "mqtt", load = function() return require("projector.bridge.service") end },
 }
 
 local loading = waiting.lock()
@@ -47,8 +49,8 @@ end
 local function check_descriptors(site)
   local limit, needed = core.raise_descriptor_limit(), #site.devices + SPARE_DESCRIPTORS
   if limit >= needed then return end
-  log.write(("the system allows %d open files, and this site may need %d; raise LimitNOFILE in the unit, or ulimit -Hn")
-    :format(limit, needed))
+  output.log_own(("the system allows %d open files, and this site may need %d; "
+    .. "raise LimitNOFILE in the unit, or ulimit -Hn"):format(limit, needed))
 end
 
 ---@param path string
@@ -59,7 +61,10 @@ local function take_up(path)
     for _, decide in ipairs(decisions) do decide(failure == nil) end
   end)
   for _, service in ipairs(SERVICES) do
-    if site.settings[service.field] then service.loaded = require(service.module) end
+    if site.settings[service.field] and not service.loaded then
+      service.loaded = service.load()
+      service.loaded.start()
+    end
     if service.loaded then decisions[#decisions + 1] = service.loaded.prepare(site) end
   end
   if is_stopping then errors.raise("cancelled", "the daemon is stopping") end
@@ -77,7 +82,8 @@ function M.reload()
     systemd.notify("RELOADING=1", ("MONOTONIC_USEC=%d"):format(math.floor(core.now() * 1e6)))
     local ok, result = pcall(take_up, live.site.path)
     systemd.notify("READY=1", "STATUS=" .. live.site:summary())
-    log.write(ok and "reloaded: " .. result:summary() or "not reloaded, so the old site goes on: " .. tostring(result))
+    output.log_own(ok and "reloaded: " .. result:summary()
+      or "not reloaded, so the old site goes on: " .. tostring(result))
     if not ok then error(result, 0) end
     tidy()
     return result:summary()
@@ -88,26 +94,26 @@ end
 ---@param directory string
 ---@return table? lock nil if the disk is in trouble, which must not keep the projectors off
 local function lock_state(directory)
-  site_file.make_directory(directory)
+  places.make_directory(directory)
   local lock, problem, is_held = core.lock_file(directory .. "/lock")
   if is_held then
     errors.raise("busy", ("a daemon is serving %s already; use `projector reload`, or stop it first"):format(directory))
   end
-  if not lock then log.write(("cannot lock %s: %s; going on without"):format(directory, problem)) end
+  if not lock then output.log_own(("cannot lock %s: %s; going on without"):format(directory, problem)) end
   return lock
 end
 
 ---@param directory string
 ---@return projector.core.Listener?
 local function listen(directory)
-  local group = directory == site_file.SYSTEM_STATE and "projector" or nil
+  local group = directory == places.SYSTEM_STATE and "projector" or nil
   local listener, problem = control.listen(directory, group)
   if not listener and group then
-    log.write(("cannot open the socket to the group %s: %s"):format(group, problem))
+    output.log_own(("cannot open the socket to the group %s: %s"):format(group, problem))
     listener, problem = control.listen(directory)
   end
   if not listener then
-    log.write(("no socket in %s: %s; commands cannot reach this daemon"):format(directory, problem))
+    output.log_own(("no socket in %s: %s; commands cannot reach this daemon"):format(directory, problem))
   end
   return listener
 end
@@ -118,7 +124,7 @@ local function stop(listener)
   is_stopping = true
   systemd.notify("STOPPING=1")
   if live.site then
-    log.write("stopping")
+    output.log_own("stopping")
     live.stop_schedule(true)
     for _, run in ipairs(runs.active()) do run.task:cancel(reason) end
     events.emit({ name = "stop" })
@@ -150,7 +156,10 @@ end
 
 ---@param path string of the site
 ---@param directory string of its state
-function M.serve(path, directory)
+---@param dispatcher projector.Dispatcher for the commands that come through its socket
+function M.serve(path, directory, dispatcher)
+  history.start()
+  live.start()
   log.install()
   require("projector.gear.blocking").install()
   core.watch_signal("HUP", function()
@@ -158,20 +167,20 @@ function M.serve(path, directory)
   end, true)
   local _ <close> = lock_state(directory)
   local _ <close> = systemd.keep_alive()
-  state.on_trouble = log.write
+  state.report_to(output.log_own)
   state.open(directory, { owner = true })
   records.open(directory)
   history.keep()
   runs.watch(function(run) return run.finished and tidy() end)
-  control.on_end = tidy
-  function open.holder(port) return live.site and ports.holder(live.site, port) end
+  control.start(dispatcher, tidy)
+  open.share_ports(function(port) return live.site and ports.holder(live.site, port) end)
 
   local listener
   local _ <close> = tasks.finally(function() stop(listener) end)
-  require("projector.trace").prepare()
+  require("projector.device.trace").prepare()
   local site = tasks.start(take_up, { name = "the site" }, path):share()
   listener = listen(directory)
-  log.write(("serving %s: %s"):format(site.settings.name or path, site:summary()))
+  output.log_own(("serving %s: %s"):format(site.settings.name or path, site:summary()))
   systemd.notify("READY=1", "STATUS=" .. site:summary())
   events.emit({ name = "start" })
   wait_for_signal()

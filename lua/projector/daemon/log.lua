@@ -1,15 +1,15 @@
 -- The daemon's log: one line for each fact, on standard error.
 
 local core = require("projector.core")
-local events = require("projector.events")
-local history = require("projector.history")
+local events = require("projector.site.events")
+local history = require("projector.scene.history")
 local instant = require("projector.time.instant")
-local json = require("projector.json")
-local output = require("projector.output")
+local json = require("projector.base.json")
+local output = require("projector.task.output")
 local pause = require("projector.schedule.pause")
 local state = require("projector.device.state")
-local tasks = require("projector.tasks")
-local values = require("projector.device.values")
+local tasks = require("projector.task")
+local values = require("projector.model.values")
 
 local M = {}
 
@@ -17,14 +17,6 @@ local LINE_BYTES_AT_MOST = 8192
 local RETRY_SECONDS = 1
 -- These creep, and are no news.
 local UNLOGGED = { lamp_hours = true, faults = true }
-
----@type projector.Context
-local OWN = {}
-
----@param line string
-function M.write(line)
-  output.log(line, OWN)
-end
 
 ---@param event projector.Event
 ---@return string?
@@ -44,7 +36,7 @@ local function note_run(entry)
   local what = entry.status == "running" and "started by " .. entry.trigger
     or entry.status == "waiting" and "waiting for its turn"
     or history.outcome(entry)
-  M.write(("run %d, %s: %s"):format(entry.id, entry.scene, what))
+  output.log_own(("run %d, %s: %s"):format(entry.id, entry.scene, what))
 end
 
 ---@param line string
@@ -83,13 +75,13 @@ function M.install()
   history.watch(note_run)
   events.listen(function(event)
     local text = describe(event)
-    if text then M.write(event.device .. ": " .. text) end
+    if text then output.log_own(event.device .. ": " .. text) end
   end)
   state.listen(function(device, name, value, before)
-    if name == "power" and before == nil then M.write(("%s: power is %s"):format(device.name, value)) end
+    if name == "power" and before == nil then output.log_own(("%s: power is %s"):format(device.name, value)) end
   end)
   pause.watch(function(ends)
-    M.write(ends and "the schedule is paused until " .. instant.format(ends) or "the schedule has resumed")
+    output.log_own(ends and "the schedule is paused until " .. instant.format(ends) or "the schedule has resumed")
   end)
 end
 

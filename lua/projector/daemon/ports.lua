@@ -1,14 +1,14 @@
 -- The daemon holds its site's ports, and no others.
 
 local core = require("projector.core")
-local events = require("projector.events")
+local events = require("projector.site.events")
 local lines = require("projector.device.line")
 local models = require("projector.model")
 local open = require("projector.device.open")
 local poll = require("projector.device.poll")
-local ports = require("projector.port")
-local runs = require("projector.runs")
-local tasks = require("projector.tasks")
+local ports = require("projector.base.port")
+local runs = require("projector.scene.runs")
+local tasks = require("projector.task")
 
 local M = {}
 

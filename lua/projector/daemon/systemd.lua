@@ -1,7 +1,7 @@
 -- systemd's notify and watchdog protocol. Without systemd, none of it does anything.
 
 local core = require("projector.core")
-local tasks = require("projector.tasks")
+local tasks = require("projector.task")
 
 local M = {}
 

@@ -1,6 +1,6 @@
 -- Turns the cause of a failed request into an error that says what to try.
 
-local errors = require("projector.errors")
+local errors = require("projector.base.errors")
 
 local M = {}
 

@@ -1,15 +1,15 @@
 -- Many values at once: all are checked first, and those that differ are written in an order that cannot undo itself.
 
-local check = require("projector.check")
-local errors = require("projector.errors")
+local check = require("projector.base.check")
+local errors = require("projector.base.errors")
 local lookup = require("projector.device.lookup")
-local names = require("projector.names")
+local names = require("projector.base.names")
 local power = require("projector.device.power")
 local read = require("projector.device.read")
 local requests = require("projector.device.requests")
 local sites = require("projector.site")
-local steps = require("projector.steps")
-local values = require("projector.device.values")
+local steps = require("projector.task.steps")
+local values = require("projector.model.values")
 local write = require("projector.device.write")
 
 local M = {}

@@ -1,8 +1,8 @@
 -- Makes the commands that a line's queue sends: their bytes, how long each may take, and whether it may be repeated.
 
-local errors = require("projector.errors")
-local names = require("projector.names")
-local values = require("projector.device.values")
+local errors = require("projector.base.errors")
+local names = require("projector.base.names")
+local values = require("projector.model.values")
 
 local M = {}
 

@@ -2,11 +2,10 @@
 -- line, and each device finds its table for that name in its own site.
 
 local core = require("projector.core")
-local events = require("projector.events")
 local models = require("projector.model")
 local recognise = require("projector.model.recognise")
 local requests = require("projector.device.requests")
-local tasks = require("projector.tasks")
+local tasks = require("projector.task")
 
 local M = {}
 
@@ -18,10 +17,6 @@ local M = {}
 ---@class projector.Inquiry
 ---@field name? string the one that the device's table was chosen for
 ---@field followers fun()[] called whenever the device has got its table
-
-events.listen(function(event, line)
-  if event.name == "offline" and line and line.told_name then line.doubts_name = true end
-end)
 
 ---The poller belongs to no site, and a script may use a device of another.
 ---@param device projector.Device

@@ -1,14 +1,14 @@
 -- A projector, as scripts hold it. Each call checks its arguments before any byte is sent.
 
-local check = require("projector.check")
-local errors = require("projector.errors")
-local events = require("projector.events")
+local check = require("projector.base.check")
+local errors = require("projector.base.errors")
+local events = require("projector.site.events")
 local lookup = require("projector.device.lookup")
-local names = require("projector.names")
+local names = require("projector.base.names")
 local read = require("projector.device.read")
 local sites = require("projector.site")
-local steps = require("projector.steps")
-local values = require("projector.device.values")
+local steps = require("projector.task.steps")
+local values = require("projector.model.values")
 
 ---@class projector.Device
 ---@field name string
@@ -198,8 +198,8 @@ function Device:restore(snapshot, options)
   self:learn("restore", "w")
   local apply = require("projector.device.apply")
   if type(snapshot) == "string" then
-    local source = require("projector.text").read(sites.locate(snapshot))
-    snapshot = require("projector.snapshot_file").read(self, source, snapshot)
+    local source = require("projector.base.text").read(sites.locate(snapshot))
+    snapshot = require("projector.device.snapshot_file").read(self, source, snapshot)
   end
   local plan = apply.plan(self, snapshot)
   require("projector.device.snapshot").check(self, plan)

@@ -1,10 +1,10 @@
 -- A lamp is never struck in a loop. Three failed starts, or an error that a start could make worse, bar further
 -- attempts until somebody asks anew.
 
-local asks = require("projector.ask")
+local asks = require("projector.task.ask")
 local core = require("projector.core")
-local errors = require("projector.errors")
-local events = require("projector.events")
+local errors = require("projector.base.errors")
+local events = require("projector.site.events")
 local requests = require("projector.device.requests")
 local state = require("projector.device.state")
 

@@ -1,14 +1,14 @@
 -- What must wait until a projector with no model has told its name. Power never does, since a projector that is asleep
 -- tells nothing until it has been switched on.
 
-local check = require("projector.check")
+local check = require("projector.base.check")
 local core = require("projector.core")
-local errors = require("projector.errors")
+local errors = require("projector.base.errors")
 local identify = require("projector.device.identify")
-local limits = require("projector.limits")
+local limits = require("projector.task.limits")
 local lookup = require("projector.device.lookup")
-local names = require("projector.names")
-local output = require("projector.output")
+local names = require("projector.base.names")
+local output = require("projector.task.output")
 local power = require("projector.device.power")
 local power_state = require("projector.device.power_state")
 local read = require("projector.device.read")

@@ -3,12 +3,13 @@
 
 local commands = require("projector.device.commands")
 local core = require("projector.core")
-local errors = require("projector.errors")
-local output = require("projector.output")
-local ports = require("projector.port")
-local tasks = require("projector.tasks")
-local trace = require("projector.trace")
-local waiting = require("projector.waiting")
+local errors = require("projector.base.errors")
+local output = require("projector.task.output")
+local outside = require("projector.host.outside")
+local ports = require("projector.base.port")
+local tasks = require("projector.task")
+local trace = require("projector.device.trace")
+local waiting = require("projector.task.waiting")
 
 local M = {}
 
@@ -56,10 +57,6 @@ local used = {}
 ---@type table<string, projector.Socket>
 local sockets = setmetatable({}, { __mode = "v" })
 local nameless_emulators, queues_made = 0, 0
-
----When set, every port is an emulator with these options, and tells when it changes.
----@type (fun(line: projector.Line, written: table): table)?
-M.stand_in = nil
 
 ---@return boolean whether the other end is the projector itself, over a network
 function Line:is_session()
@@ -166,8 +163,8 @@ local MemoryLink = { __gc = function(link) link.listener:close() end }
 ---@param line projector.Line
 ---@param given projector.DeviceOptions
 local function emulate(line, given)
-  local options = M.stand_in and M.stand_in(line, given.emulator) or given.emulator
-  if M.stand_in then
+  local options = outside.emulator_for(line, given.emulator) or given.emulator
+  if outside.is_replaced() then
     options.community = given.community
     local on_event, state = options.on_event, nil
     line.news, line.changes = waiting.condition(), 0
@@ -233,7 +230,7 @@ function M.get(model, protocol, port, options)
 
   line.name, line.engine, line.lock = options.name or port.text, protocol.open(options, line), waiting.lock()
   line:forget()
-  if M.stand_in or port.scheme == "emulator" then
+  if outside.is_replaced() or port.scheme == "emulator" then
     emulate(line, options)
   elseif core.is_virtual() then
     errors.raise("bad_value", port.text .. " cannot be used in virtual time, which keeps no gap; use emulator")

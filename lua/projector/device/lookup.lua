@@ -1,20 +1,16 @@
 -- Finds the item or key that a script means.
 
-local check = require("projector.check")
-local errors = require("projector.errors")
-local names = require("projector.names")
-local values = require("projector.device.values")
+local check = require("projector.base.check")
+local common = require("projector.model.common")
+local errors = require("projector.base.errors")
+local names = require("projector.base.names")
+local values = require("projector.model.values")
 
 local M = {}
 
 local function choice(name, wire) return { name = name, aliases = {}, wire = wire } end
 
----The two items that the engine makes of a model's own.
-M.POWER = {
-  name = "power", aliases = {}, kind = "enum", access = "rw", group = "status", standby = true, snapshot = false,
-  choices = { choice("off", "off"), choice("warming", "warming"), choice("on", "on"), choice("cooling", "cooling") },
-}
-M.FAULTS = { name = "faults", aliases = {}, kind = "flags", access = "r", group = "status", standby = true }
+M.POWER, M.FAULTS = common.POWER, common.FAULTS
 
 local MADE_UP = { power = M.POWER, faults = M.FAULTS }
 local KEY_CATEGORIES = { [0x17] = true, [0x19] = true, [0x1B] = true }

@@ -1,22 +1,27 @@
 -- projector.open, and finding projectors by name or tag. None of it does any I/O.
 
 local Device = require("projector.device")
-local check = require("projector.check")
-local errors = require("projector.errors")
-local events = require("projector.events")
+local check = require("projector.base.check")
+local errors = require("projector.base.errors")
+local events = require("projector.site.events")
 local lines = require("projector.device.line")
 local models = require("projector.model")
-local names = require("projector.names")
-local ports = require("projector.port")
+local names = require("projector.base.names")
+local ports = require("projector.base.port")
 local protocols = require("projector.protocol")
-local secrets = require("projector.secrets")
+local secrets = require("projector.base.secrets")
 local sites = require("projector.site")
 
 local M = {}
 
 ---In the daemon: the live site's projector on a port.
 ---@type (fun(port: projector.Port): projector.Device?)?
-M.holder = nil
+local holder_of
+
+---@param find fun(port: projector.Port): projector.Device?
+function M.share_ports(find)
+  holder_of = find
+end
 
 ---@class projector.DeviceOptions
 ---@field model? string
@@ -68,12 +73,6 @@ M.OPTIONS = OPTIONS
 
 -- What may ride on the port of an emulator besides, and the emulator's own name for it.
 local EMULATOR_OPTIONS = { speed = "speed", seed = "seed", power = "power", fault = "faults" }
-
----@param name string
----@return boolean whether it means something on the port of any protocol
-function M.is_option(name)
-  return OPTIONS[name] ~= nil or EMULATOR_OPTIONS[name] ~= nil or name == "protocol"
-end
 
 ---The protocol that a port will be spoken to in, as far as that can be told before its options are checked.
 ---@param port projector.Port
@@ -142,7 +141,7 @@ end
 ---@param options projector.DeviceOptions is completed
 local function follow_holder(port, options)
   port.path = port.path and sites.locate(port.path)
-  local held = M.holder(port)
+  local held = holder_of(port)
   if held then port.path, options.circuit = held.line.port.path, held.options.circuit or options.circuit end
 end
 
@@ -155,7 +154,7 @@ local function create(given)
   end
   local port, site = ports.parse(options.port), sites.current()
   add_port_options(port, options)
-  if M.holder and not site:is_loading() then follow_holder(port, options) end
+  if holder_of and not site:is_loading() then follow_holder(port, options) end
   local model, protocol = choose(options, port)
   local line = lines.get(model, protocol, port, options)
   local place = port.scheme == "emulator" and line.address:gsub(" #1$", "") or port.text
@@ -177,7 +176,7 @@ local function create(given)
   if options.name or options.tags or site:is_loading() and not site:find("device", device.name) then
     site:add("device", device)
   end
-  if options.circuit then site:when_loaded(function() require("projector.circuits").check(device) end) end
+  if options.circuit then site:when_loaded(function() require("projector.device.circuits").check(device) end) end
   if options.poll and events.is_live(site) then require("projector.device.poll").start(device) end
   return device
 end

@@ -1,15 +1,15 @@
 -- Keeps what is known of a projector fresh, in the background.
 
 local core = require("projector.core")
-local events = require("projector.events")
-local limits = require("projector.limits")
-local output = require("projector.output")
+local events = require("projector.site.events")
+local limits = require("projector.task.limits")
+local output = require("projector.task.output")
 local power = require("projector.device.power")
 local power_state = require("projector.device.power_state")
 local read = require("projector.device.read")
 local sites = require("projector.site")
-local tasks = require("projector.tasks")
-local waiting = require("projector.waiting")
+local tasks = require("projector.task")
+local waiting = require("projector.task.waiting")
 
 local M = {}
 
@@ -23,7 +23,12 @@ local ALWAYS = { "faults", "input", "preset", "picture_mute", "lamp_hours" }
 
 ---Called as each round begins, for whoever would otherwise need a wake-up of its own.
 ---@type fun()?
-M.on_round = nil
+local on_round
+
+---@param watcher fun()
+function M.watch_rounds(watcher)
+  on_round = watcher
+end
 
 ---A site's wish to have a line polled. The daemon's site and the scripts that it runs each have their own.
 ---@class projector.PollClaim
@@ -135,7 +140,7 @@ local function poll(line, phase)
   while true do
     if line.news then sit_out_power_changes(line) end
     local device, began = line.owner or claims_of[line][1].device, core.now()
-    if M.on_round then M.on_round() end
+    if on_round then on_round() end
     local ok, failure = pcall(poll_once, device)
     if not ok and tostring(failure) ~= line.poll_error then output.log(tostring(failure)) end
     line.poll_error = not ok and tostring(failure) or nil

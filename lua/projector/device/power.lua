@@ -1,17 +1,17 @@
 -- Brings a projector to the power that is wished for. One task per projector does it, and callers share that task.
 
 local advice = require("projector.device.advice")
-local circuits = require("projector.circuits")
+local circuits = require("projector.device.circuits")
 local core = require("projector.core")
-local errors = require("projector.errors")
+local errors = require("projector.base.errors")
 local lamp = require("projector.device.lamp")
-local limits = require("projector.limits")
-local names = require("projector.names")
-local output = require("projector.output")
+local limits = require("projector.task.limits")
+local names = require("projector.base.names")
+local output = require("projector.task.output")
 local power_state = require("projector.device.power_state")
 local requests = require("projector.device.requests")
-local tasks = require("projector.tasks")
-local waiting = require("projector.waiting")
+local tasks = require("projector.task")
+local waiting = require("projector.task.waiting")
 
 local M = {}
 

@@ -2,13 +2,13 @@
 
 local commands = require("projector.device.commands")
 local core = require("projector.core")
-local errors = require("projector.errors")
+local errors = require("projector.base.errors")
 local lamp = require("projector.device.lamp")
-local limits = require("projector.limits")
-local names = require("projector.names")
+local limits = require("projector.task.limits")
+local names = require("projector.base.names")
 local requests = require("projector.device.requests")
 local state = require("projector.device.state")
-local values = require("projector.device.values")
+local values = require("projector.model.values")
 
 local M = {}
 

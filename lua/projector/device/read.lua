@@ -1,15 +1,15 @@
 -- get, status and wait.
 
 local core = require("projector.core")
-local errors = require("projector.errors")
+local errors = require("projector.base.errors")
 local lamp = require("projector.device.lamp")
-local limits = require("projector.limits")
+local limits = require("projector.task.limits")
 local lookup = require("projector.device.lookup")
 local power_state = require("projector.device.power_state")
 local requests = require("projector.device.requests")
 local state = require("projector.device.state")
-local values = require("projector.device.values")
-local waiting = require("projector.waiting")
+local values = require("projector.model.values")
+local waiting = require("projector.task.waiting")
 
 local M = {}
 

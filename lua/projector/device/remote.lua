@@ -1,17 +1,17 @@
 -- What is sent exactly once, because twice would do something else: keys, actions and raw requests.
 
-local check = require("projector.check")
-local circuits = require("projector.circuits")
+local check = require("projector.base.check")
+local circuits = require("projector.device.circuits")
 local commands = require("projector.device.commands")
-local errors = require("projector.errors")
+local errors = require("projector.base.errors")
 local lamp = require("projector.device.lamp")
 local lookup = require("projector.device.lookup")
 local power = require("projector.device.power")
 local power_state = require("projector.device.power_state")
 local requests = require("projector.device.requests")
-local steps = require("projector.steps")
-local tasks = require("projector.tasks")
-local values = require("projector.device.values")
+local steps = require("projector.task.steps")
+local tasks = require("projector.task")
+local values = require("projector.model.values")
 
 local M = {}
 

@@ -1,10 +1,10 @@
 -- One request to a projector. A failure of the world is returned, not raised, since most callers have a plan for it.
 
 local commands = require("projector.device.commands")
-local errors = require("projector.errors")
-local limits = require("projector.limits")
+local errors = require("projector.base.errors")
+local limits = require("projector.task.limits")
 local state = require("projector.device.state")
-local text = require("projector.text")
+local text = require("projector.base.text")
 
 local M = {}
 

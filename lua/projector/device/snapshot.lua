@@ -1,12 +1,12 @@
 -- A calibration: the present input and preset, with their values.
 
-local errors = require("projector.errors")
+local errors = require("projector.base.errors")
 local lookup = require("projector.device.lookup")
-local output = require("projector.output")
+local output = require("projector.task.output")
 local power = require("projector.device.power")
 local read = require("projector.device.read")
 local requests = require("projector.device.requests")
-local steps = require("projector.steps")
+local steps = require("projector.task.steps")
 
 local M = {}
 

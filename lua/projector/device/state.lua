@@ -1,8 +1,8 @@
 -- What is known of a projector, and the events when that changes. The first value of an item is no change.
 
 local core = require("projector.core")
-local events = require("projector.events")
-local values = require("projector.device.values")
+local events = require("projector.site.events")
+local values = require("projector.model.values")
 
 local M = {}
 
@@ -48,7 +48,7 @@ function M.note_absence(device, failure)
   local line = device.line
   line.trouble = failure
   if line.is_online == false then return end
-  line.is_online, line.offline_since = false, core.wall()
+  line.is_online, line.offline_since, line.doubts_name = false, core.wall(), line.told_name ~= nil
   events.emit({ name = "offline", device = device.name, error = failure }, line)
 end
 

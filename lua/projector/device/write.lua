@@ -1,12 +1,12 @@
 -- A write is done when the projector holds the value. An acknowledgement proves only that it heard.
 
 local commands = require("projector.device.commands")
-local errors = require("projector.errors")
+local errors = require("projector.base.errors")
 local power = require("projector.device.power")
 local read = require("projector.device.read")
 local requests = require("projector.device.requests")
-local values = require("projector.device.values")
-local waiting = require("projector.waiting")
+local values = require("projector.model.values")
+local waiting = require("projector.task.waiting")
 
 local M = {}
 

@@ -1,7 +1,7 @@
 -- Reads the datagrams with which projectors make themselves known. Anybody can send one, so all that comes out is
 -- short and valid UTF-8, and whatever does not fit gives nil.
 
-local text = require("projector.text")
+local text = require("projector.base.text")
 
 local M = {}
 

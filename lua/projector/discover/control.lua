@@ -5,8 +5,8 @@
 local core = require("projector.core")
 local protocols = require("projector.protocol")
 local recognise = require("projector.model.recognise")
-local tasks = require("projector.tasks")
-local waiting = require("projector.waiting")
+local tasks = require("projector.task")
+local waiting = require("projector.task.waiting")
 
 local M = {}
 

@@ -1,7 +1,7 @@
 -- A projector that has been found, as text. What it has said about itself stays text, whatever its bytes.
 
-local names = require("projector.names")
-local text = require("projector.text")
+local names = require("projector.base.names")
+local text = require("projector.base.text")
 
 local M = {}
 

@@ -1,12 +1,13 @@
 -- projector.discover. lua/meta/discover.lua describes it for editors, and docs/discovery.md for people.
 
-local check = require("projector.check")
+local check = require("projector.base.check")
 local core = require("projector.core")
-local errors = require("projector.errors")
-local output = require("projector.output")
+local errors = require("projector.base.errors")
+local output = require("projector.task.output")
+local outside = require("projector.host.outside")
 local searches = require("projector.discover.search")
 local sites = require("projector.site")
-local tasks = require("projector.tasks")
+local tasks = require("projector.task")
 
 local M = {}
 
@@ -37,7 +38,7 @@ end
 ---Nothing real may be touched while time is virtual, or while emulators stand in for the projectors.
 ---@return boolean
 function M.is_pretending()
-  return core.is_virtual() or require("projector.device.line").stand_in ~= nil
+  return core.is_virtual() or outside.is_replaced()
 end
 
 ---@param given? projector.DiscoverOptions

@@ -2,8 +2,8 @@
 
 local beacons = require("projector.discover.beacons")
 local datagrams = require("projector.core.datagram")
-local trace = require("projector.trace")
-local waiting = require("projector.waiting")
+local trace = require("projector.device.trace")
+local waiting = require("projector.task.waiting")
 
 local M = {}
 

@@ -3,15 +3,15 @@
 local control = require("projector.discover.control")
 local core = require("projector.core")
 local describe = require("projector.discover.describe")
-local errors = require("projector.errors")
-local interfaces = require("projector.interfaces")
-local names = require("projector.names")
-local output = require("projector.output")
+local errors = require("projector.base.errors")
+local interfaces = require("projector.host.interfaces")
+local names = require("projector.base.names")
+local output = require("projector.task.output")
 local rolls = require("projector.discover.roll")
 local sites = require("projector.site")
-local steps = require("projector.steps")
-local tasks = require("projector.tasks")
-local waiting = require("projector.waiting")
+local steps = require("projector.task.steps")
+local tasks = require("projector.task")
+local waiting = require("projector.task.waiting")
 
 local M = {}
 

@@ -4,12 +4,12 @@ local advice = require("projector.device.advice")
 local commands = require("projector.device.commands")
 local lines = require("projector.device.line")
 local models = require("projector.model")
-local names = require("projector.names")
+local names = require("projector.base.names")
 local protocols = require("projector.protocol")
-local serial_ports = require("projector.serial_ports")
-local tasks = require("projector.tasks")
-local values = require("projector.device.values")
-local waiting = require("projector.waiting")
+local serial_ports = require("projector.host.serial_ports")
+local tasks = require("projector.task")
+local values = require("projector.model.values")
+local waiting = require("projector.task.waiting")
 
 local M = {}
 

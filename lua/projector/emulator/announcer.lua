@@ -4,8 +4,8 @@
 local announcements = require("projector.emulator.wire.announcements")
 local core = require("projector.core")
 local datagrams = require("projector.core.datagram")
-local errors = require("projector.errors")
-local interfaces = require("projector.interfaces")
+local errors = require("projector.base.errors")
+local interfaces = require("projector.host.interfaces")
 
 local M = {}
 

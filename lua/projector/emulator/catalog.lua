@@ -1,7 +1,7 @@
 -- Finds a model's items, keys and values: by what is on the wire, or by the name that a person gives.
 
-local errors = require("projector.errors")
-local names = require("projector.names")
+local errors = require("projector.base.errors")
+local names = require("projector.base.names")
 
 local M = {}
 

@@ -1,9 +1,9 @@
 -- The ways in which an emulator can be told to go wrong, and which of them are in force.
 
 local catalog = require("projector.emulator.catalog")
-local check = require("projector.check")
-local errors = require("projector.errors")
-local names = require("projector.names")
+local check = require("projector.base.check")
+local errors = require("projector.base.errors")
+local names = require("projector.base.names")
 
 local M = {}
 

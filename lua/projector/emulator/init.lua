@@ -4,13 +4,13 @@
 --     frames        pacing  codec     the projector's behaviour
 
 local catalog = require("projector.emulator.catalog")
-local check = require("projector.check")
+local check = require("projector.base.check")
 local connection = require("projector.emulator.connection")
-local errors = require("projector.errors")
+local errors = require("projector.base.errors")
 local faults = require("projector.emulator.faults")
 local line = require("projector.emulator.line")
 local memory = require("projector.emulator.memory")
-local names = require("projector.names")
+local names = require("projector.base.names")
 local unit = require("projector.emulator.unit")
 
 local M = {}
@@ -18,15 +18,8 @@ local M = {}
 local SLOWEST_SPEED, FASTEST_SPEED = 0.001, 1000000
 local DROP_AFTER_OFF_SECONDS = 2
 
----The module of each protocol's front-end, loaded when a client first speaks it.
-local FRONT_ENDS = {
-  adcp = "projector.emulator.wire.adcp",
-  escvp = "projector.emulator.wire.escvp",
-  mitsubishi = "projector.emulator.wire.mitsubishi",
-  pjlink = "projector.emulator.wire.pjlink",
-  sdcp = "projector.emulator.wire.sdcp",
-  sony = "projector.emulator.wire.sony",
-}
+---The protocols that have a front-end in wire/, which is loaded when a client first speaks it.
+local FRONT_ENDS = { adcp = true, escvp = true, mitsubishi = true, pjlink = true, sdcp = true, sony = true }
 -- It stands in for any protocol of a site's own.
 local STAND_IN = "stand-in"
 
@@ -121,7 +114,7 @@ function Emulator:line(way)
         :format(errors.show(protocol), names.advice(protocol, names.sorted(FRONT_ENDS))))
     end
   end
-  local wire = require(FRONT_ENDS[protocol] or "projector.emulator.wire.stand_in")
+  local wire = require("projector.emulator.wire." .. (FRONT_ENDS[protocol] and protocol or "stand_in"))
   if not wire.direct then way = protocol end
   self.lines[way] = self.lines[way] or line.new(self.unit, way == protocol and wire or wire.direct)
   return self.lines[way]

@@ -3,8 +3,8 @@
 -- An enum, a switch or a set of flags is held as its wire value. All else is held as `get` returns it.
 
 local catalog = require("projector.emulator.catalog")
-local check = require("projector.check")
-local errors = require("projector.errors")
+local check = require("projector.base.check")
+local errors = require("projector.base.errors")
 
 local M = {}
 

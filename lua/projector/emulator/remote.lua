@@ -8,7 +8,7 @@
 -- Any other key, such as those of the menu and the lens, changes nothing that a client can read.
 
 local catalog = require("projector.emulator.catalog")
-local names = require("projector.names")
+local names = require("projector.base.names")
 
 local M = {}
 

@@ -1,9 +1,9 @@
 -- Lua's own calls that would stop the loop, or the process. In a daemon they wait as tasks do, or fail with advice.
 
-local check = require("projector.check")
-local errors = require("projector.errors")
-local output = require("projector.output")
-local tasks = require("projector.tasks")
+local check = require("projector.base.check")
+local errors = require("projector.base.errors")
+local output = require("projector.task.output")
+local tasks = require("projector.task")
 
 local M = {}
 

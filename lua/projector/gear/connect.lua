@@ -1,16 +1,16 @@
 -- projector.connect: a stream to a screen, an amplifier or a switcher.
 
-local check = require("projector.check")
-local errors = require("projector.errors")
+local check = require("projector.base.check")
+local errors = require("projector.base.errors")
 local line = require("projector.gear.line")
-local outside = require("projector.gear.outside")
-local port = require("projector.port")
+local outside = require("projector.host.outside")
+local port = require("projector.base.port")
 local reading = require("projector.gear.reading")
-local secrets = require("projector.secrets")
+local secrets = require("projector.base.secrets")
 local sites = require("projector.site")
-local steps = require("projector.steps")
-local text = require("projector.text")
-local wait = require("projector.gear.wait")
+local steps = require("projector.task.steps")
+local text = require("projector.base.text")
+local wait = require("projector.task.wait")
 
 local M = {}
 

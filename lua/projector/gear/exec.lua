@@ -1,15 +1,15 @@
 -- projector.exec: runs another program, with no shell in between.
 
-local check = require("projector.check")
+local check = require("projector.base.check")
 local child = require("projector.core.child")
 local core = require("projector.core")
-local errors = require("projector.errors")
-local names = require("projector.names")
-local outside = require("projector.gear.outside")
-local secrets = require("projector.secrets")
+local errors = require("projector.base.errors")
+local names = require("projector.base.names")
+local outside = require("projector.host.outside")
+local secrets = require("projector.base.secrets")
 local sites = require("projector.site")
-local steps = require("projector.steps")
-local wait = require("projector.gear.wait")
+local steps = require("projector.task.steps")
+local wait = require("projector.task.wait")
 
 local M = {}
 

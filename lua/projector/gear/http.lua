@@ -1,14 +1,14 @@
 -- projector.http: one request, its redirects, and a verdict on the reply.
 
 local core = require("projector.core")
-local errors = require("projector.errors")
+local errors = require("projector.base.errors")
 local http_request = require("projector.gear.http_request")
-local json = require("projector.json")
-local outside = require("projector.gear.outside")
+local json = require("projector.base.json")
+local outside = require("projector.host.outside")
 local sites = require("projector.site")
-local steps = require("projector.steps")
+local steps = require("projector.task.steps")
 local transfer = require("projector.core.transfer")
-local wait = require("projector.gear.wait")
+local wait = require("projector.task.wait")
 
 local M = {}
 

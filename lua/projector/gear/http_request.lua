@@ -1,13 +1,13 @@
 -- What projector.http is asked for, checked and made ready to send.
 
-local check = require("projector.check")
+local check = require("projector.base.check")
 local core = require("projector.core")
-local errors = require("projector.errors")
-local json = require("projector.json")
-local names = require("projector.names")
-local outside = require("projector.gear.outside")
-local port = require("projector.port")
-local secrets = require("projector.secrets")
+local errors = require("projector.base.errors")
+local json = require("projector.base.json")
+local names = require("projector.base.names")
+local outside = require("projector.host.outside")
+local port = require("projector.base.port")
+local secrets = require("projector.base.secrets")
 
 local M = {}
 
@@ -59,7 +59,7 @@ local function check_url(value, what)
   local url, problem = M.parse_url(check.string(value, what))
   if url then return url end
   -- In a rehearsal, a secret that is a whole URL has only its stand-in.
-  if outside.recorder and value:find("^stand%-in%-for%-") then return { shown = value:match("^[^?#]*") } end
+  if outside.is_replaced() and value:find("^stand%-in%-for%-") then return { shown = value:match("^[^?#]*") } end
   errors.raise("bad_value", "the url " .. problem)
 end
 

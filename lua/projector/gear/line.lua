@@ -1,10 +1,10 @@
 -- A link to other gear that opens when it is needed, and collects what arrives.
 
 local core = require("projector.core")
-local errors = require("projector.errors")
+local errors = require("projector.base.errors")
 local sites = require("projector.site")
-local tasks = require("projector.tasks")
-local wait = require("projector.gear.wait")
+local tasks = require("projector.task")
+local wait = require("projector.task.wait")
 
 local M = {}
 

@@ -1,7 +1,7 @@
 -- The ways to say how much a read takes from a stream.
 
-local check = require("projector.check")
-local errors = require("projector.errors")
+local check = require("projector.base.check")
+local errors = require("projector.base.errors")
 local line = require("projector.gear.line")
 
 local M = {}

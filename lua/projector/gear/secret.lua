@@ -1,17 +1,14 @@
 -- projector.secret: passwords and tokens that stay out of the site file.
 
-local check = require("projector.check")
-local errors = require("projector.errors")
-local outside = require("projector.gear.outside")
-local secrets = require("projector.secrets")
+local check = require("projector.base.check")
+local errors = require("projector.base.errors")
+local outside = require("projector.host.outside")
+local secrets = require("projector.base.secrets")
 
 local M = {}
 
 local SIZE_LIMIT = 64 * 1024
 local ENOENT = 2
-
----Set by a command that loads the site only for its declarations.
-M.uses_stand_ins = false
 
 ---@param name string
 ---@return string?
@@ -37,7 +34,7 @@ function M.read(name)
   if not check.string(name, "a secret's name"):find("^[%w_][%w_.-]*$") or #name > 255 then
     errors.raise("bad_value", "a secret's name is made of letters, digits, _, . and -, as in PANEL_TOKEN")
   end
-  if outside.recorder or M.uses_stand_ins then return "stand-in-for-" .. name end
+  if outside.hides_secrets() then return "stand-in-for-" .. name end
   local value = read_credential(name) or os.getenv(name)
   if not value or value == "" then
     errors.raise("bad_value", ("the secret %s is %s; set the environment variable %s, or give the service "

@@ -1,15 +1,15 @@
 -- projector.wake: Wake-on-LAN.
 
-local check = require("projector.check")
-local errors = require("projector.errors")
+local check = require("projector.base.check")
+local errors = require("projector.base.errors")
 local line = require("projector.gear.line")
-local outside = require("projector.gear.outside")
-local port = require("projector.port")
+local outside = require("projector.host.outside")
+local port = require("projector.base.port")
 local sites = require("projector.site")
-local steps = require("projector.steps")
-local tasks = require("projector.tasks")
-local text = require("projector.text")
-local wait = require("projector.gear.wait")
+local steps = require("projector.task.steps")
+local tasks = require("projector.task")
+local text = require("projector.base.text")
+local wait = require("projector.task.wait")
 
 local M = {}
 

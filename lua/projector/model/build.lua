@@ -1,9 +1,9 @@
 -- Turns a model's table, and the one that it extends, into the form that devices and emulators use.
 
-local check = require("projector.check")
-local errors = require("projector.errors")
+local check = require("projector.base.check")
+local errors = require("projector.base.errors")
 local items = require("projector.model.item")
-local names = require("projector.names")
+local names = require("projector.base.names")
 
 local M = {}
 

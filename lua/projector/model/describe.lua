@@ -1,7 +1,7 @@
 -- A model as plain data and in words, for `projector models` and for other programs.
 
-local lookup = require("projector.device.lookup")
-local values = require("projector.device.values")
+local common = require("projector.model.common")
+local values = require("projector.model.values")
 
 local M = {}
 
@@ -46,7 +46,7 @@ end
 ---@return table summary with `items` and `keys`
 function M.whole(model)
   local description, flags, seen = M.summary(model), {}, {}
-  local items = { M.item(lookup.POWER) }
+  local items = { M.item(common.POWER) }
   for _, item in ipairs(model.items) do
     items[#items + 1] = M.item(item)
     for _, flag in ipairs(item.faults and item.choices or {}) do
@@ -54,7 +54,7 @@ function M.whole(model)
     end
   end
   if flags[1] then
-    table.insert(items, 2, M.item(lookup.FAULTS))
+    table.insert(items, 2, M.item(common.FAULTS))
     items[2].values = flags
   end
   description.items, description.keys = items, values.names_of(model.keys)

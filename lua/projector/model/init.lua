@@ -1,8 +1,8 @@
 -- The models that the engine knows: built in, or declared by a site. A built-in one is read when first asked for.
 
 local core = require("projector.core")
-local errors = require("projector.errors")
-local names = require("projector.names")
+local errors = require("projector.base.errors")
+local names = require("projector.base.names")
 local sites = require("projector.site")
 
 local M = {}

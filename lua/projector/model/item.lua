@@ -1,8 +1,8 @@
 -- Checks one row of a model's table, and completes what the row leaves unsaid.
 
-local check = require("projector.check")
-local errors = require("projector.errors")
-local names = require("projector.names")
+local check = require("projector.base.check")
+local errors = require("projector.base.errors")
+local names = require("projector.base.names")
 
 local M = {}
 

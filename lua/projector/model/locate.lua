@@ -1,9 +1,9 @@
 -- Finds the line on which a file writes one field of a table, so that an error points at the row and not at the call.
 
 local core = require("projector.core")
-local names = require("projector.names")
-local text = require("projector.text")
-local tokens = require("projector.tokens")
+local names = require("projector.base.names")
+local text = require("projector.base.text")
+local tokens = require("projector.base.tokens")
 
 local M = {}
 

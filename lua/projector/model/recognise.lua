@@ -1,7 +1,7 @@
 -- Finds the table for the name that a Sony gives itself, over SDCP or in an announcement.
 
 local models = require("projector.model")
-local names = require("projector.names")
+local names = require("projector.base.names")
 
 local M = {}
 

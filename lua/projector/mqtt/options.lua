@@ -1,13 +1,13 @@
 -- The field `mqtt` of projector.site{…}. Checking it connects to nothing.
 
-local check = require("projector.check")
+local check = require("projector.base.check")
 local core = require("projector.core")
-local errors = require("projector.errors")
-local outside = require("projector.gear.outside")
-local ports = require("projector.port")
-local secrets = require("projector.secrets")
+local errors = require("projector.base.errors")
+local outside = require("projector.host.outside")
+local ports = require("projector.base.port")
+local secrets = require("projector.base.secrets")
 local sites = require("projector.site")
-local text = require("projector.text")
+local text = require("projector.base.text")
 local topics = require("projector.mqtt.topics")
 
 local M = {}
@@ -57,7 +57,8 @@ local FIELDS = {
 
 ---@param options table
 local function read_url(options)
-  local url = outside.recorder and options.url:find("^stand%-in%-for%-") and "mqtts://" .. options.url or options.url
+  local is_stand_in = outside.is_replaced() and options.url:find("^stand%-in%-for%-")
+  local url = is_stand_in and "mqtts://" .. options.url or options.url
   local scheme, address = url:match("^(%a+)://(.-)/?$")
   local login, place = (address or ""):match("^(.*)@(.*)$")
   local host, port = ports.split_address(place or address or "")
@@ -116,7 +117,7 @@ end
 function M.check(given)
   local site = sites.current()
   local options = M.read(given, site.folder)
-  if outside.recorder then M.check_files(options) end
+  if outside.is_replaced() then M.check_files(options) end
   if site:is_loading() then
     site:when_loaded(function()
       if site.settings.name then return topics.check(topics.of_site(site.settings.name, "status"), "a site's topic") end

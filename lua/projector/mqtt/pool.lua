@@ -3,7 +3,7 @@
 
 local core = require("projector.core")
 local options = require("projector.mqtt.options")
-local output = require("projector.output")
+local output = require("projector.task.output")
 local sessions = require("projector.mqtt.session")
 local sites = require("projector.site")
 
@@ -44,7 +44,7 @@ function M.take(broker)
     shared = setmetatable({ identity = identity, users = 0, listeners = {} }, Shared)
     shared.session = sessions.open(broker, { log = function(line)
       -- A call raises its own failure, but nobody waits for a subscription that a site has declared.
-      if sites.is_running and next(shared.listeners) then output.log("mqtt, for scripts: " .. line, {}) end
+      if sites.is_any_running() and next(shared.listeners) then output.log("mqtt, for scripts: " .. line, {}) end
     end })
     open[identity] = shared
   end

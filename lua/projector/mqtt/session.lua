@@ -1,11 +1,11 @@
 -- A connection to a broker that comes back by itself, with its subscriptions. Only the `await_` calls wait.
 
 local core = require("projector.core")
-local errors = require("projector.errors")
+local errors = require("projector.base.errors")
 local native = require("projector.core.mqtt")
 local token = require("projector.mqtt.token")
 local topics = require("projector.mqtt.topics")
-local wait = require("projector.gear.wait")
+local wait = require("projector.task.wait")
 
 local M = {}
 

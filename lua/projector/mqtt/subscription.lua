@@ -1,10 +1,10 @@
 -- A script's subscription. Its handler takes the messages one at a time, in order, each in a task.
 
 local core = require("projector.core")
-local errors = require("projector.errors")
-local output = require("projector.output")
+local errors = require("projector.base.errors")
+local output = require("projector.task.output")
 local pool = require("projector.mqtt.pool")
-local tasks = require("projector.tasks")
+local tasks = require("projector.task")
 
 local M = {}
 

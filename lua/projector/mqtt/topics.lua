@@ -1,8 +1,8 @@
 -- Topics: which are valid, which match a filter, and where a site's names go in them.
 
-local check = require("projector.check")
-local errors = require("projector.errors")
-local percent_decode = require("projector.text").percent_decode
+local check = require("projector.base.check")
+local errors = require("projector.base.errors")
+local percent_decode = require("projector.base.text").percent_decode
 
 local M = {}
 

@@ -1,6 +1,6 @@
 -- Values as Sony puts them on the wire: big-endian, and two bytes unless the item says otherwise.
 
-local values = require("projector.device.values")
+local values = require("projector.model.values")
 
 ---@type projector.Codec
 local M = {}

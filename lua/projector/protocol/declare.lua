@@ -1,9 +1,9 @@
 -- projector.protocol: checks a definition, and makes of it what lines use. docs/protocols.md is the reference.
 
-local check = require("projector.check")
+local check = require("projector.base.check")
 local core = require("projector.core")
-local errors = require("projector.errors")
-local names = require("projector.names")
+local errors = require("projector.base.errors")
+local names = require("projector.base.names")
 local sites = require("projector.site")
 
 local M = {}
@@ -11,6 +11,14 @@ local M = {}
 local TERMINATOR_BYTES_AT_MOST = 16
 local TAKEN_IDS = {
   serial = true, tcp = true, udp = true, emulator = true, sony = true, sdcp = true, mitsubishi = true,
+}
+
+-- These mean something on the port of any protocol. The list cannot grow, or a site's protocol could stop loading: an
+-- option that the engine gains gives way, on the port, to a protocol's own.
+local ENGINE_OPTIONS = {
+  model = true, port = true, name = true, tags = true, circuit = true, community = true, password = true, baud = true,
+  parity = true, standby = true, poll = true, verify = true, timeout = true, reply_timeout = true, protocol = true,
+  speed = true, seed = true, power = true, fault = true,
 }
 
 ---@type projector.Checker
@@ -38,7 +46,7 @@ local function option(name, default)
     errors.raise("bad_value", ("the option %s needs a name of small letters, and a default, as in unit = 1")
       :format(errors.show(type(name) == "number" and default or name)))
   end
-  if require("projector.device.open").is_option(name) then
+  if ENGINE_OPTIONS[name] then
     errors.raise("bad_value", ("the option %s is the engine's own"):format(name))
   end
   if type(default) == "table" and default[1] then
@@ -108,12 +116,13 @@ function M.declare(given)
   return protocol.name
 end
 
----Runs a file of protocols/ with the globals that a site's file has.
+---Runs a file of protocols/ with as much of `projector` as a protocol may use.
 ---@param name string
 ---@return projector.Protocol
 function M.load_shipped(name)
-  local api, protocol = require("projector.api"), nil
-  local own_api = setmetatable({ protocol = function(given) protocol = M.build(given) end }, { __index = api })
+  local digest, protocol = require("projector.base.digest"), nil
+  local own_api = { hash = digest.hash, random = digest.random }
+  function own_api.protocol(given) protocol = M.build(given) end
   local globals = setmetatable({ projector = own_api }, { __index = _G })
   assert(load(core.built_in_text("protocols/" .. name .. ".lua"), name, "b", globals))()
   return protocol

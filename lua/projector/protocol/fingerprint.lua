@@ -1,8 +1,8 @@
 -- Tells whether a reload has changed a protocol: its functions' code, and all that they use of their file's locals and
 -- globals. Comments, layout and the place in the file do not count.
 
-local errors = require("projector.errors")
-local names = require("projector.names")
+local errors = require("projector.base.errors")
+local names = require("projector.base.names")
 
 local M = {}
 

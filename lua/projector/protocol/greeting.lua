@@ -1,7 +1,7 @@
 -- Runs a protocol's `greet` as a coroutine, which the queue resumes with the bytes that have come.
 
-local check = require("projector.check")
-local errors = require("projector.errors")
+local check = require("projector.base.check")
+local errors = require("projector.base.errors")
 local guard = require("projector.protocol.guard")
 
 local M = {}

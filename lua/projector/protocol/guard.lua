@@ -1,8 +1,8 @@
 -- Calls a protocol's own functions, and says with file and line what they did wrong.
 
-local errors = require("projector.errors")
-local secrets = require("projector.secrets")
-local text = require("projector.text")
+local errors = require("projector.base.errors")
+local secrets = require("projector.base.secrets")
+local text = require("projector.base.text")
 
 local M = {}
 

@@ -1,10 +1,10 @@
 -- What the queue calls for a protocol that is written in Lua. engine/bind/scripted.c is the other half.
 
-local errors = require("projector.errors")
+local errors = require("projector.base.errors")
 local greetings = require("projector.protocol.greeting")
 local guard = require("projector.protocol.guard")
 local parcel = require("projector.protocol.parcel")
-local secrets = require("projector.secrets")
+local secrets = require("projector.base.secrets")
 
 local M = {}
 

@@ -1,7 +1,7 @@
 -- The protocols that the engine speaks. Each is loaded when a projector first needs it.
 
-local errors = require("projector.errors")
-local names = require("projector.names")
+local errors = require("projector.base.errors")
+local names = require("projector.base.names")
 local sites = require("projector.site")
 
 local M = {}
@@ -34,7 +34,12 @@ local M = {}
 ---@field encode? function wraps the definition's
 ---@field front_end? string the emulator's, where that is not its name
 
-local BUILT_IN = { mitsubishi = true, sdcp = true, sony = true }
+---@type table<string, fun(): projector.Protocol>
+local BUILT_IN = {
+  mitsubishi = function() return require("projector.protocol.mitsubishi") end,
+  sdcp = function() return require("projector.protocol.sdcp") end,
+  sony = function() return require("projector.protocol.sony") end,
+}
 ---@type table<string, projector.Protocol|false> the files of protocols/, as they are loaded
 local shipped = { adcp = false, escvp = false, pjlink = false }
 
@@ -42,7 +47,7 @@ local shipped = { adcp = false, escvp = false, pjlink = false }
 ---@param name string
 ---@return projector.Protocol?
 function M.match(name)
-  if BUILT_IN[name] then return (require("projector.protocol." .. name)) end
+  if BUILT_IN[name] then return (BUILT_IN[name]()) end
   local declared = sites.current():find("protocol", name)
   if declared then return declared end
   if shipped[name] == false then shipped[name] = require("projector.protocol.declare").load_shipped(name) end

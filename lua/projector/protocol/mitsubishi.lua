@@ -2,7 +2,7 @@
 -- 9 stands for a digit, + for a sign, and a for a small letter.
 
 local core = require("projector.core")
-local values = require("projector.device.values")
+local values = require("projector.model.values")
 
 ---@type projector.Codec
 local codec = {}

@@ -1,6 +1,6 @@
 -- The queue carries only bytes. A parcel takes a request or a value of a Lua protocol through it unchanged.
 
-local names = require("projector.names")
+local names = require("projector.base.names")
 
 local M = {}
 

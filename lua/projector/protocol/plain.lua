@@ -1,10 +1,10 @@
 -- Values as a protocol written in Lua sees them: the model's own wire values, as Lua numbers, strings and lists.
 
-local errors = require("projector.errors")
-local names = require("projector.names")
+local errors = require("projector.base.errors")
+local names = require("projector.base.names")
 local parcel = require("projector.protocol.parcel")
-local text = require("projector.text")
-local values = require("projector.device.values")
+local text = require("projector.base.text")
+local values = require("projector.model.values")
 
 ---@type projector.Codec
 local M = {}

@@ -3,7 +3,7 @@
 
 local declare = require("projector.protocol.declare")
 local handlers = require("projector.protocol.handlers")
-local text = require("projector.text")
+local text = require("projector.base.text")
 
 local M = {}
 

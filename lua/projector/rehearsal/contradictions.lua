@@ -1,8 +1,8 @@
 -- Notices two runs that overlap, and want different values for the same item of the same projector.
 
-local runs = require("projector.runs")
-local steps = require("projector.steps")
-local values = require("projector.device.values")
+local runs = require("projector.scene.runs")
+local steps = require("projector.task.steps")
+local values = require("projector.model.values")
 
 local M = {}
 

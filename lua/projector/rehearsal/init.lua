@@ -2,18 +2,18 @@
 
 local contradictions = require("projector.rehearsal.contradictions")
 local core = require("projector.core")
-local errors = require("projector.errors")
-local events = require("projector.events")
-local history = require("projector.history")
+local errors = require("projector.base.errors")
+local events = require("projector.site.events")
+local history = require("projector.scene.history")
 local lines = require("projector.device.line")
-local live = require("projector.live")
-local output = require("projector.output")
+local live = require("projector.schedule.live")
+local output = require("projector.task.output")
 local records = require("projector.schedule.records")
 local reports = require("projector.rehearsal.report")
-local site_file = require("projector.site_file")
+local site_file = require("projector.site.file")
 local stage = require("projector.rehearsal.stage")
-local tasks = require("projector.tasks")
-local waiting = require("projector.waiting")
+local tasks = require("projector.task")
+local waiting = require("projector.task.waiting")
 
 local M = {}
 
@@ -129,15 +129,17 @@ function M.new()
       }
     end,
   })
+  history.start()
+  live.start()
   history.watch(function(entry) return self.is_playing and report:note_run(entry) end)
   events.listen(function(event)
     if event.name == "fault" and event.error then report:warn("fault", tostring(event.error)) end
   end)
-  function output.on_failure(failure)
+  output.watch_failures(function(failure)
     if not self.is_playing then return end
     report.runs, report.failed = report.runs + 1, report.failed + 1
     report:warn("failed", "a handler or a power change that nobody waited for failed: " .. tostring(failure))
-  end
+  end)
   contradictions.watch(report)
   return self
 end

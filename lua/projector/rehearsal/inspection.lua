@@ -1,13 +1,13 @@
 -- `check`: runs every scene once, with every projector on, and collects what goes wrong.
 
 local Device = require("projector.device")
-local asks = require("projector.ask")
+local asks = require("projector.task.ask")
 local core = require("projector.core")
-local errors = require("projector.errors")
-local names = require("projector.names")
-local runs = require("projector.runs")
+local errors = require("projector.base.errors")
+local names = require("projector.base.names")
+local runs = require("projector.scene.runs")
 local stage = require("projector.rehearsal.stage")
-local tasks = require("projector.tasks")
+local tasks = require("projector.task")
 local timetable = require("projector.schedule.timetable")
 
 local M = {}

@@ -2,7 +2,7 @@
 
 local instant = require("projector.time.instant")
 local printing = require("projector.rehearsal.printing")
-local text = require("projector.text")
+local text = require("projector.base.text")
 
 local M = {}
 

@@ -1,7 +1,7 @@
 -- A rehearsal's report, as text and as data.
 
 local instant = require("projector.time.instant")
-local text = require("projector.text")
+local text = require("projector.base.text")
 
 local M = {}
 

@@ -1,7 +1,7 @@
 -- What a rehearsal has seen.
 
 local core = require("projector.core")
-local history = require("projector.history")
+local history = require("projector.scene.history")
 local instant = require("projector.time.instant")
 
 local M = {}

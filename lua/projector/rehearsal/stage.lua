@@ -1,8 +1,7 @@
 -- Cuts the process off from the world, for `check`, `next` and `rehearse`: every port becomes an emulator, calls to
 -- other gear are only recorded, no file is changed, and the state is in memory.
 
-local lines = require("projector.device.line")
-local outside = require("projector.gear.outside")
+local outside = require("projector.host.outside")
 local state = require("projector.state")
 
 local M = {}
@@ -34,10 +33,10 @@ end
 ---For good. The clock must be virtual already.
 ---@param options projector.StageOptions
 function M.set(options)
-  lines.stand_in = options.emulator or function() return {} end
-  outside.recorder = options.record or function() end
+  local record = options.record or function() end
+  outside.replace({ record = record, emulator = options.emulator or function() return {} end })
   require("projector.gear.blocking").install()
-  spare_files(outside.recorder)
+  spare_files(record)
   state.open(nil)
 end
 

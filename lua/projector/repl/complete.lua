@@ -1,9 +1,9 @@
 -- What Tab offers.
 
-local errors = require("projector.errors")
-local names = require("projector.names")
+local errors = require("projector.base.errors")
+local names = require("projector.base.names")
 local syntax = require("projector.repl.syntax")
-local tokens = require("projector.tokens")
+local tokens = require("projector.base.tokens")
 local vocabulary = require("projector.repl.vocabulary")
 
 local M = {}
@@ -20,7 +20,7 @@ local classes
 local function annotated_classes()
   if classes then return classes end
   classes = {}
-  for _, source in pairs(require("projector.annotations").public()) do
+  for _, source in pairs(require("projector.api.annotations").public()) do
     for before, variable in source:gmatch("(.-)\nlocal (%u%w*) = {}") do
       local class = { methods = {}, is_public = {} }
       for name in (before:match(".*@class(.*)") or ""):gmatch("@field ([%w_]+)") do class.is_public[name] = true end

@@ -1,8 +1,8 @@
 -- The prompt's input in the daemon. The terminal is another process's, where relay.lua serves it.
 
 local codec = require("projector.state.codec")
-local secrets = require("projector.secrets")
-local waiting = require("projector.waiting")
+local secrets = require("projector.base.secrets")
+local waiting = require("projector.task.waiting")
 
 local M = {}
 

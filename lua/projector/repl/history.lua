@@ -1,10 +1,10 @@
 -- What was typed at the prompt, kept for the next time. What may hold a password is not.
 
 local core = require("projector.core")
-local names = require("projector.names")
-local secrets = require("projector.secrets")
-local site_file = require("projector.site_file")
-local text = require("projector.text")
+local names = require("projector.base.names")
+local places = require("projector.host.places")
+local secrets = require("projector.base.secrets")
+local text = require("projector.base.text")
 
 local M = {}
 
@@ -61,7 +61,7 @@ function History:save(entry)
     local line = all[position]
     if line ~= kept[#kept] and secrets.redact(line) == line then kept[#kept + 1] = line end
   end
-  site_file.make_directory(self.path:match("^.*/"), PRIVATE)
+  places.make_directory(self.path:match("^.*/"), PRIVATE)
   local draft = ("%s.%08x"):format(self.path, math.floor(core.now() * 1e6) & 0xFFFFFFFF)
   local file = io.open(draft, "wb")
   if not file then return end
@@ -71,7 +71,7 @@ end
 
 ---@return projector.History
 function M.open()
-  local state = site_file.state_home()
+  local state = places.state_home()
   return setmetatable({ path = state and state .. "/repl/history" }, History)
 end
 

@@ -1,18 +1,18 @@
 -- The prompt. Each entry runs as a task of its own, and hands the tasks that it has spawned to the session.
 
-local asks = require("projector.ask")
+local asks = require("projector.task.ask")
 local complete = require("projector.repl.complete")
 local core = require("projector.core")
-local errors = require("projector.errors")
-local output = require("projector.output")
-local script = require("projector.script")
-local script_site = require("projector.cli.script_site")
-local secrets = require("projector.secrets")
+local errors = require("projector.base.errors")
+local output = require("projector.task.output")
+local script = require("projector.site.script")
+local script_site = require("projector.api.script_site")
+local secrets = require("projector.base.secrets")
 local show = require("projector.repl.show")
 local syntax = require("projector.repl.syntax")
-local tasks = require("projector.tasks")
-local text = require("projector.text")
-local values = require("projector.device.values")
+local tasks = require("projector.task")
+local text = require("projector.base.text")
+local values = require("projector.model.values")
 
 local M = {}
 
@@ -73,7 +73,7 @@ end
 ---@param ... any what an entry has returned
 function Session:print(...)
   if select("#", ...) > 0 then output.print(secrets.redact(show.values(self.input:width(), ...))) end
-  if self.invocation.output.json then require("projector.cli.returned").keep(self.invocation, ...) end
+  if self.invocation.output.json then require("projector.api.returned").keep(self.invocation, ...) end
 end
 
 ---@param chunk function
@@ -133,7 +133,8 @@ end
 ---@param site projector.Site
 function Session:converse(site)
   local client = self.invocation.client
-  local input <close> = require(client and "projector.repl.far_input" or "projector.repl.input").open({
+  local inputs = client and require("projector.repl.far_input") or require("projector.repl.input")
+  local input <close> = inputs.open({
     complete = function(source) return complete.at_end(source, self.globals) end,
     interrupt = function() self:interrupt() end,
   }, client)

@@ -3,10 +3,10 @@
 local complete = require("projector.repl.complete")
 local console = require("projector.core.console")
 local core = require("projector.core")
-local errors = require("projector.errors")
+local errors = require("projector.base.errors")
 local histories = require("projector.repl.history")
-local output = require("projector.output")
-local text = require("projector.text")
+local output = require("projector.task.output")
+local text = require("projector.base.text")
 
 local M = {}
 

@@ -2,8 +2,8 @@
 
 local codec = require("projector.state.codec")
 local inputs = require("projector.repl.input")
-local tasks = require("projector.tasks")
-local waiting = require("projector.waiting")
+local tasks = require("projector.task")
+local waiting = require("projector.task.waiting")
 
 local M = {}
 

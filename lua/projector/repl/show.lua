@@ -1,8 +1,8 @@
 -- Values as the prompt prints them: as Lua that could be typed back, on one line if that fits.
 
-local names = require("projector.names")
-local text = require("projector.text")
-local tokens = require("projector.tokens")
+local names = require("projector.base.names")
+local text = require("projector.base.text")
+local tokens = require("projector.base.tokens")
 
 local M = {}
 
@@ -32,8 +32,8 @@ local function label(value)
   if type(class) ~= "table" then return nil end
   if class == require("projector.device") then
     return ("<projector %s: %s on %s>"):format(value.name, value.model, value.port)
-  elseif require("projector.group").is_target(value) then
-    return ("<group: %s>"):format(table.concat(require("projector.device.values").names_of(value), ", "))
+  elseif require("projector.device.group").is_target(value) then
+    return ("<group: %s>"):format(table.concat(require("projector.model.values").names_of(value), ", "))
   elseif class == getmetatable(require("projector.core").current()) then
     return ("<task: %s>"):format(value.failure and value.failure.code or value.has_ended and "done" or "running")
   end

@@ -1,7 +1,7 @@
 -- Where the cursor stands in unfinished Lua, and what the expressions before it are. No code runs to find that out.
 
 local sites = require("projector.site")
-local tokens = require("projector.tokens")
+local tokens = require("projector.base.tokens")
 
 local M = {}
 
@@ -55,7 +55,7 @@ function M.target(name, site)
   if type(name) ~= "string" then return nil end
   site = site or sites.current()
   local named, tagged = site:find("device", name), site:tagged(name)
-  return named or tagged[1] and require("projector.group").new(tagged)
+  return named or tagged[1] and require("projector.device.group").new(tagged)
 end
 
 ---@param position integer

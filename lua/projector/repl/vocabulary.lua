@@ -1,12 +1,12 @@
 -- The words that the API takes in each place of a call: items, values, keys, scenes, models.
 
 local api = require("projector.api")
-local groups = require("projector.group")
+local groups = require("projector.device.group")
 local lookup = require("projector.device.lookup")
-local names = require("projector.names")
+local names = require("projector.base.names")
 local sites = require("projector.site")
 local syntax = require("projector.repl.syntax")
-local values = require("projector.device.values")
+local values = require("projector.model.values")
 
 local M = {}
 
@@ -112,7 +112,7 @@ local function of_api(call, field)
   elseif name == "run" then
     return values.names_of(sites.current():all("scene"))
   elseif name == "on" then
-    return require("projector.events").NAMES
+    return require("projector.site.events").NAMES
   elseif name == "open" or name == "group" or name == "get" or name == "set" or name == "ir" then
     return M.targets(name ~= "open")
   end

@@ -2,15 +2,15 @@
 -- scenes may come later in the file.
 
 local at = require("projector.time.at")
-local check = require("projector.check")
-local errors = require("projector.errors")
+local check = require("projector.base.check")
+local errors = require("projector.base.errors")
 local except = require("projector.time.except")
 local hours = require("projector.time.hours")
-local names = require("projector.names")
-local output = require("projector.output")
-local scenes = require("projector.scenes")
+local names = require("projector.base.names")
+local output = require("projector.task.output")
+local scenes = require("projector.scene")
 local sites = require("projector.site")
-local text = require("projector.text")
+local text = require("projector.base.text")
 
 local M = {}
 

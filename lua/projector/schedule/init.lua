@@ -2,11 +2,11 @@
 
 local core = require("projector.core")
 local instant = require("projector.time.instant")
-local output = require("projector.output")
+local output = require("projector.task.output")
 local pause = require("projector.schedule.pause")
 local rooms = require("projector.schedule.room")
 local series = require("projector.schedule.series")
-local tasks = require("projector.tasks")
+local tasks = require("projector.task")
 
 local M = {}
 

@@ -5,10 +5,10 @@
 -- Each record counts its versions, and the newer of the two copies holds.
 
 local codec = require("projector.state.codec")
-local names = require("projector.names")
+local names = require("projector.base.names")
 local state = require("projector.state")
-local tasks = require("projector.tasks")
-local waiting = require("projector.waiting")
+local tasks = require("projector.task")
+local waiting = require("projector.task.waiting")
 
 local M = {}
 

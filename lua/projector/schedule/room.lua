@@ -1,14 +1,14 @@
 -- A room is what one pair of `hours` scenes opens and closes. It runs whichever is due and not yet done, tries again
 -- when that fails, and does not fight a person.
 
-local asks = require("projector.ask")
+local asks = require("projector.task.ask")
 local core = require("projector.core")
-local errors = require("projector.errors")
-local history = require("projector.history")
-local output = require("projector.output")
+local errors = require("projector.base.errors")
+local history = require("projector.scene.history")
+local output = require("projector.task.output")
 local records = require("projector.schedule.records")
-local runs = require("projector.runs")
-local tasks = require("projector.tasks")
+local runs = require("projector.scene.runs")
+local tasks = require("projector.task")
 
 local M = {}
 

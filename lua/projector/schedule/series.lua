@@ -1,13 +1,13 @@
 -- A series is every scheduled run of one scene with the same arguments. It remembers the spans of time that it has
 -- dealt with, not the expressions, so that neither an edit, a restart nor a clock set back repeats a run.
 
-local asks = require("projector.ask")
-local history = require("projector.history")
+local asks = require("projector.task.ask")
+local history = require("projector.scene.history")
 local instant = require("projector.time.instant")
-local json = require("projector.json")
-local names = require("projector.names")
+local json = require("projector.base.json")
+local names = require("projector.base.names")
 local records = require("projector.schedule.records")
-local runs = require("projector.runs")
+local runs = require("projector.scene.runs")
 
 local M = {}
 

@@ -1,8 +1,8 @@
 -- Lua values to and from the bytes that the database holds. Equal values give equal bytes.
 -- docs/state.md has the grammar.
 
-local errors = require("projector.errors")
-local json = require("projector.json")
+local errors = require("projector.base.errors")
+local json = require("projector.base.json")
 
 local M = {}
 

@@ -3,8 +3,8 @@
 local core = require("projector.core")
 local database = require("projector.core.database")
 local format = require("projector.state.format")
-local tasks = require("projector.tasks")
-local wait = require("projector.gear.wait")
+local tasks = require("projector.task")
+local wait = require("projector.task.wait")
 
 local M = {}
 

@@ -1,13 +1,14 @@
 -- What lasts across restarts: the site's store, the engine's own records, and the history of runs.
--- No function here raises for trouble with the disk. They go on from memory, and `on_trouble` is told.
+-- No function here raises for trouble with the disk. They go on from memory, and report it.
 
-local check = require("projector.check")
+local check = require("projector.base.check")
 local codec = require("projector.state.codec")
 local core = require("projector.core")
-local errors = require("projector.errors")
+local errors = require("projector.base.errors")
 local history = require("projector.state.history")
 local ids = require("projector.state.ids")
 local keeper = require("projector.state.keeper")
+local places = require("projector.host.places")
 local shelf = require("projector.state.shelf")
 
 local M = {}
@@ -23,14 +24,15 @@ local WAIT_SECONDS = 5
 
 local check_id = check.integer(1, math.maxinteger)
 
----Where the state opens when it is used without `open`; by default, where the command line says.
----@type string?
-M.directory = nil
-
----Is told once of each spell of trouble, and of each damaged file. It may be called where nothing can wait.
----@type fun(message: string)
-function M.on_trouble(message)
+---@param message string
+local function on_trouble(message)
   io.stderr:write("projector: ", message, "\n")
+end
+
+---@param reporter fun(message: string) is told once of each spell of trouble, and of each damaged file, in the place of
+---standard error. It may be called where nothing can wait.
+function M.report_to(reporter)
+  on_trouble = reporter
 end
 
 ---@class projector.state.Parts
@@ -46,7 +48,7 @@ end
 local current
 
 local function report(message)
-  core.catch_all(M.on_trouble, function(failure)
+  core.catch_all(on_trouble, function(failure)
     io.stderr:write("projector: ", message, " (and on_trouble failed: ", tostring(failure), ")\n")
   end, message)
 end
@@ -79,15 +81,15 @@ local function await_loading(parts)
   end
 end
 
----For projector.state.store. Opens the state at `directory` if need be.
+---For projector.state.store. Opens the state where the command line says, if need be.
 ---@return projector.state.Parts
 function M.parts()
   if not current then
-    M.directory = M.directory or require("projector.site_file").find_state()
-    if not M.directory then
+    local directory = places.find_state()
+    if not directory then
       errors.raise("not_applicable", "there is no state directory; name one with --state DIR, or a site with --site")
     end
-    begin(M.directory, false, false)
+    begin(directory, false, false)
   end
   local parts = current
   await_loading(parts)

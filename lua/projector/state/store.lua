@@ -1,10 +1,10 @@
 -- projector.store: values that a site keeps across restarts.
 
-local check = require("projector.check")
+local check = require("projector.base.check")
 local codec = require("projector.state.codec")
-local errors = require("projector.errors")
+local errors = require("projector.base.errors")
 local state = require("projector.state")
-local tasks = require("projector.tasks")
+local tasks = require("projector.task")
 
 local M = {}
 

@@ -1,10 +1,10 @@
 -- When a schedule or opening hours do not apply: dates, ranges and the events of iCalendar files.
 
 local calendar = require("projector.core.calendar")
-local errors = require("projector.errors")
+local errors = require("projector.base.errors")
 local instant = require("projector.time.instant")
 local parse = require("projector.time.parse")
-local repair = require("projector.text").repair
+local repair = require("projector.base.text").repair
 
 local M = {}
 

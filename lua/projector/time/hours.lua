@@ -1,7 +1,7 @@
 -- Opening hours: whether a room should be open, and when that changes. Rules add up.
 
 local calendar = require("projector.core.calendar")
-local check = require("projector.check")
+local check = require("projector.base.check")
 local opening = require("projector.time.opening")
 local spans = require("projector.time.spans")
 

@@ -1,8 +1,8 @@
 -- Single instants, as the command line reads and prints them.
 
 local calendar = require("projector.core.calendar")
-local check = require("projector.check")
-local errors = require("projector.errors")
+local check = require("projector.base.check")
+local errors = require("projector.base.errors")
 
 local M = {}
 

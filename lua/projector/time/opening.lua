@@ -1,6 +1,6 @@
 -- One rule of opening hours: on these days, from this time to that.
 
-local errors = require("projector.errors")
+local errors = require("projector.base.errors")
 local instant = require("projector.time.instant")
 local except = require("projector.time.except")
 local parse = require("projector.time.parse")

@@ -1,9 +1,9 @@
 -- Hands a site's texts to the C parsers, and raises what they refuse.
 
 local calendar = require("projector.core.calendar")
-local check = require("projector.check")
-local errors = require("projector.errors")
-local names = require("projector.names")
+local check = require("projector.base.check")
+local errors = require("projector.base.errors")
+local names = require("projector.base.names")
 
 local M = {}
 

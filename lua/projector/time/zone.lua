@@ -1,9 +1,9 @@
 -- The process's one time zone, which `os.date` and `os.time` follow too.
 
 local calendar = require("projector.core.calendar")
-local check = require("projector.check")
-local errors = require("projector.errors")
-local names = require("projector.names")
+local check = require("projector.base.check")
+local errors = require("projector.base.errors")
+local names = require("projector.base.names")
 
 local M = {}
 

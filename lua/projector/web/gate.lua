@@ -1,7 +1,7 @@
 -- Who may ask: the rules for Origin, Host and the token.
 
 local core = require("projector.core")
-local ports = require("projector.port")
+local ports = require("projector.base.port")
 local servers = require("projector.core.server")
 
 local M = {}
@@ -12,7 +12,7 @@ local CHALLENGE = 'Bearer realm="projector"'
 local DEFAULT_PORTS = { http = ":80$", https = ":443$" }
 
 ---@type string?
-M.token = nil
+local token
 
 ---@type table<string, integer> by address: its wrong tokens whose penalty is running
 local guesses = {}
@@ -55,7 +55,7 @@ local function has_token(request)
       "WWW-Authenticate", CHALLENGE)
   elseif guesses[request.peer] == GUESSES_AT_ONCE then
     request:refuse("limit", "too many wrong tokens have come from this address", "Retry-After", "1")
-  elseif servers.is_secret(guess:match("^.*%S"), M.token) then
+  elseif servers.is_secret(guess:match("^.*%S"), token) then
     return true
   else
     penalize(request)
@@ -69,7 +69,7 @@ end
 ---@return boolean
 function M.admits(request, is_public)
   local host, origin = request:header("Host"), request:header("Origin")
-  if not M.token and not is_loopback(host) then
+  if not token and not is_loopback(host) then
     request:refuse("forbidden", "with no token, the Host must be localhost or a loopback address")
   elseif origin and not is_own(origin, host) then
     request:refuse("forbidden", "the Origin must match the Host; a page from elsewhere cannot use this server")
@@ -78,9 +78,14 @@ function M.admits(request, is_public)
   elseif (request:header("Sec-Fetch-Site") or ""):find("%-site$") then -- A foreign <img> sends no Origin.
     request:refuse("forbidden", "a page from elsewhere cannot use this server")
   else
-    return not M.token or has_token(request)
+    return not token or has_token(request)
   end
   return false
+end
+
+---@param given? string nil if the site has none
+function M.use_token(given)
+  token = given
 end
 
 return M

@@ -1,9 +1,10 @@
 -- The HTTP API and the panel, as a service of the daemon: a reload keeps, moves or stops the server.
 
-local errors = require("projector.errors")
+local errors = require("projector.base.errors")
 local gate = require("projector.web.gate")
-local log = require("projector.daemon.log")
-local ports = require("projector.port")
+local metrics = require("projector.web.metrics")
+local output = require("projector.task.output")
+local ports = require("projector.base.port")
 local router = require("projector.web.router")
 local servers = require("projector.core.server")
 local stream = require("projector.web.stream")
@@ -28,7 +29,7 @@ end
 ---@param post projector.web.Post
 local function open(post)
   local address, is_open, problem = ports.join_address(post.settings.host, post.port), post.server:open()
-  log.write(is_open and ("the panel is at http://%s/"):format(address)
+  output.log_own(is_open and ("the panel is at http://%s/"):format(address)
     or ("cannot listen on %s: %s"):format(address, problem))
 end
 
@@ -66,6 +67,11 @@ local function reserve(settings)
     :format(ports.join_address(settings.host, settings.port), refusal))
 end
 
+function M.start()
+  metrics.start()
+  stream.start()
+end
+
 ---@param site projector.Site
 ---@return fun(is_taken: boolean)
 function M.prepare(site)
@@ -79,7 +85,7 @@ function M.prepare(site)
       if has_displaced then reopen() end
       return
     end
-    gate.token = settings and settings.token
+    gate.use_token(settings and settings.token)
     if stays then
       current.settings = settings
       if settings.token == before.token then stream.tell_of_site() else stream.finish_all() end

@@ -1,13 +1,13 @@
 -- The site in Prometheus's text format.
 
 local core = require("projector.core")
-local history = require("projector.history")
-local names = require("projector.names")
+local history = require("projector.scene.history")
+local names = require("projector.base.names")
 local pause = require("projector.schedule.pause")
-local runs = require("projector.runs")
+local runs = require("projector.scene.runs")
 local state = require("projector.state")
 local stream = require("projector.web.stream")
-local text = require("projector.text")
+local text = require("projector.base.text")
 
 local M = {}
 
@@ -18,12 +18,15 @@ local ESCAPES = { ["\\"] = "\\\\", ['"'] = '\\"', ["\n"] = "\\n" }
 ---@type table<string, table<string, integer>> by folded scene name and status
 local ended = {}
 
-history.watch(function(entry)
-  if not entry.finished then return end
-  local folded = names.fold(entry.scene)
-  ended[folded] = ended[folded] or {}
-  ended[folded][entry.status] = (ended[folded][entry.status] or 0) + 1
-end)
+---Call it once. Runs are counted from then on.
+function M.start()
+  history.watch(function(entry)
+    if not entry.finished then return end
+    local folded = names.fold(entry.scene)
+    ended[folded] = ended[folded] or {}
+    ended[folded][entry.status] = (ended[folded][entry.status] or 0) + 1
+  end)
+end
 
 ---@alias projector.web.Sample fun(value: number|boolean|nil, ...: string) takes labels' names and values in turn
 

@@ -1,7 +1,7 @@
 -- The API, described in OpenAPI 3.1.
 
 local core = require("projector.core")
-local json = require("projector.json")
+local json = require("projector.base.json")
 local schemas = require("projector.web.schemas")
 
 local EVENTS = {

@@ -1,8 +1,8 @@
 -- One request: what it brings, and the ways to answer it.
 
-local check = require("projector.check")
-local errors = require("projector.errors")
-local json = require("projector.json")
+local check = require("projector.base.check")
+local errors = require("projector.base.errors")
+local json = require("projector.base.json")
 
 local M = {}
 

@@ -1,12 +1,12 @@
 -- Finds the route of a request, and has it answered.
 
-local check = require("projector.check")
-local errors = require("projector.errors")
+local check = require("projector.base.check")
+local errors = require("projector.base.errors")
 local files = require("projector.web.files")
 local gate = require("projector.web.gate")
-local live = require("projector.live")
-local names = require("projector.names")
-local percent_decode = require("projector.text").percent_decode
+local live = require("projector.schedule.live")
+local names = require("projector.base.names")
+local percent_decode = require("projector.base.text").percent_decode
 local requests = require("projector.web.request")
 
 local M = {}

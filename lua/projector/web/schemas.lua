@@ -1,7 +1,7 @@
 -- The JSON Schemas of the API's bodies and events, for openapi.lua.
 
-local json = require("projector.json")
-local names = require("projector.names")
+local json = require("projector.base.json")
+local names = require("projector.base.names")
 
 local M = {}
 

@@ -1,12 +1,12 @@
 -- What devices, runs and values look like in JSON. openapi.lua describes the same to clients.
 
 local core = require("projector.core")
-local errors = require("projector.errors")
+local errors = require("projector.base.errors")
 local instant = require("projector.time.instant")
-local json = require("projector.json")
+local json = require("projector.base.json")
 local pause = require("projector.schedule.pause")
 local power = require("projector.device.power")
-local secrets = require("projector.secrets")
+local secrets = require("projector.base.secrets")
 
 local M = {}
 

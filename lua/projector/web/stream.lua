@@ -1,17 +1,17 @@
 -- The event stream. With nobody listening it does no work.
 
 local core = require("projector.core")
-local errors = require("projector.errors")
-local events = require("projector.events")
-local history = require("projector.history")
-local json = require("projector.json")
-local live = require("projector.live")
+local errors = require("projector.base.errors")
+local events = require("projector.site.events")
+local history = require("projector.scene.history")
+local json = require("projector.base.json")
+local live = require("projector.schedule.live")
 local pause = require("projector.schedule.pause")
 local requests = require("projector.web.request")
-local runs = require("projector.runs")
+local runs = require("projector.scene.runs")
 local shapes = require("projector.web.shapes")
 local state = require("projector.device.state")
-local steps = require("projector.steps")
+local steps = require("projector.task.steps")
 local zone = require("projector.time.zone")
 
 local M = {}
@@ -24,7 +24,7 @@ local HEADERS = requests.headers("text/event-stream", "X-Accel-Buffering", "no")
 
 ---@type table<integer, projector.core.Server> by request
 local streams = {}
-local count = 0
+local count, touches = 0, 0
 ---@type table<projector.Line, true>
 local touched = {}
 ---@type table<projector.Device|projector.Run, string> what was last told of each
@@ -69,12 +69,18 @@ end
 ---Says that something may have changed.
 ---@param line? projector.Line
 function M.touch(line)
+  touches = touches + 1
   if count == 0 then return end
   if line then touched[line] = true end
   gathering = gathering or core.after(GATHER_SECONDS, function()
     gathering = nil
     tell_of_changes()
   end)
+end
+
+---@return integer how often something may have changed
+function M.touches()
+  return touches
 end
 
 local function beat()
@@ -131,23 +137,23 @@ function M.count()
   return count
 end
 
-state.listen(function(device) M.touch(device.line) end)
-steps.listen(function(_, device) M.touch(device and device.line) end)
-
-events.listen(function(event, line)
-  if count == 0 or line and not line.owner then return end
-  local data = shapes.redacted({ item = event.item, value = event.value, before = event.before, error = event.error })
-  data.time, data.device, data.scene = shapes.time(event.time), line and line.owner.name or event.device, event.scene
-  broadcast(frame(event.name, data))
-  M.touch(line)
-end)
-
-history.watch(function(entry)
-  if count > 0 then broadcast(frame("run", shapes.run_summary(entry))) end
-end)
-
-pause.watch(function()
-  if count > 0 then broadcast(frame("pause", shapes.pause())) end
-end)
+---Call it once.
+function M.start()
+  state.listen(function(device) M.touch(device.line) end)
+  steps.listen(function(_, device) M.touch(device and device.line) end)
+  events.listen(function(event, line)
+    M.touch(line)
+    if count == 0 or line and not line.owner then return end
+    local data = shapes.redacted({ item = event.item, value = event.value, before = event.before, error = event.error })
+    data.time, data.device, data.scene = shapes.time(event.time), line and line.owner.name or event.device, event.scene
+    broadcast(frame(event.name, data))
+  end)
+  history.watch(function(entry)
+    if count > 0 then broadcast(frame("run", shapes.run_summary(entry))) end
+  end)
+  pause.watch(function()
+    if count > 0 then broadcast(frame("pause", shapes.pause())) end
+  end)
+end
 
 return M

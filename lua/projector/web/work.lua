@@ -1,10 +1,10 @@
 -- Requests that have to wait. Each gets a task, and only so many may wait at once.
 
-local asks = require("projector.ask")
-local errors = require("projector.errors")
-local log = require("projector.daemon.log")
+local asks = require("projector.task.ask")
+local errors = require("projector.base.errors")
+local output = require("projector.task.output")
 local stream = require("projector.web.stream")
-local tasks = require("projector.tasks")
+local tasks = require("projector.task")
 
 local M = {}
 
@@ -25,7 +25,7 @@ local answer_only = {}
 local function report(request, failure)
   if not request.is_answered then return request:fail(failure) end
   if failure.code == "superseded" or failure.code == "cancelled" then return end
-  log.write(tostring(failure))
+  output.log_own(tostring(failure))
   stream.tell_of_failure(failure)
 end
 

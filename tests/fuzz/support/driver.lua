@@ -3,13 +3,14 @@
 -- A target returns its parsers by that byte. Each takes the rest of the input, raises if a property is broken, and
 -- returns whether the input was accepted.
 
-local names = require("projector.names")
+local names = require("projector.base.names")
 
 -- For 4 KB, under the sanitizers and the line hook.
 local SECONDS_AT_MOST = 2
 
 local M = {}
 
+require("projector.task.limits").use()
 _G.projector = require("projector.api")
 ---@type table<string, fun(input: string): any>
 local parsers = require("targets." .. ...)

@@ -1,6 +1,6 @@
 -- The properties that several targets share.
 
-local errors = require("projector.errors")
+local errors = require("projector.base.errors")
 
 local M = {}
 

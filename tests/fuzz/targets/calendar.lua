@@ -1,12 +1,12 @@
 -- Calendar and duration text. Where it matters, the second byte picks a zone, a place and the present.
 
 local calendar = require("projector.core.calendar")
-local check = require("projector.check")
+local check = require("projector.base.check")
 local except = require("projector.time.except")
 local expect = require("support.expect")
 local instant = require("projector.time.instant")
 local parse = require("projector.time.parse")
-local text = require("projector.text")
+local text = require("projector.base.text")
 
 local DAY = 86400
 local SITES = {

@@ -1,12 +1,13 @@
 -- The frames of the control socket, and the words of a command line. No command is run.
 
 local arguments = require("projector.cli.arguments")
+local command_list = require("projector.cli.commands")
 local commands = require("projector.device.commands")
 local expect = require("support.expect")
 local lookup = require("projector.device.lookup")
-local names = require("projector.names")
+local names = require("projector.base.names")
 local open = require("projector.device.open")
-local values = require("projector.device.values")
+local values = require("projector.model.values")
 local wire = require("projector.daemon.wire")
 
 local FRAME_BYTES_AT_MOST = 1000
@@ -33,13 +34,13 @@ end
 ---@param words string[]
 ---@return boolean
 local function check_words(words)
-  local parsed, failure = expect.result_or_refusal(arguments.parse, words)
+  local parsed, failure = expect.result_or_refusal(arguments.parse, command_list, words)
   if not parsed then
     assert(not failure.message:find("%c"), "a refusal shows no control character")
     return false
   end
   assert(#parsed.words < math.max(#words, 1), "no word is made up")
-  assert(expect.is_same(arguments.parse(spell(parsed)), parsed), "a command line reads back")
+  assert(expect.is_same(arguments.parse(command_list, spell(parsed)), parsed), "a command line reads back")
   return parsed.command ~= nil and not select(2, expect.result_or_refusal(arguments.check_count, parsed))
 end
 

@@ -1,10 +1,10 @@
 -- The datagrams that discovery hears, and what it prints of them.
 
 local beacons = require("projector.discover.beacons")
-local check = require("projector.check")
+local check = require("projector.base.check")
 local describe = require("projector.discover.describe")
 local expect = require("support.expect")
-local json = require("projector.json")
+local json = require("projector.base.json")
 
 local TEXT_BYTES_AT_MOST = 3 * 64
 local POWERS = { off = true, warming = true, on = true, cooling = true }

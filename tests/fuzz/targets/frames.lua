@@ -5,9 +5,9 @@
 
 local commands = require("projector.device.commands")
 local expect = require("support.expect")
-local json = require("projector.json")
+local json = require("projector.base.json")
 local open = require("projector.device.open")
-local values = require("projector.device.values")
+local values = require("projector.model.values")
 local wire = require("wire")
 
 local INBOX_BYTES = 1024

@@ -2,13 +2,13 @@
 
 local codec = require("projector.state.codec")
 local expect = require("support.expect")
-local json = require("projector.json")
+local json = require("projector.base.json")
 local lines = require("projector.device.line")
 local open = require("projector.device.open")
-local ports = require("projector.port")
+local ports = require("projector.base.port")
 local sites = require("projector.site")
-local snapshot_file = require("projector.snapshot_file")
-local text = require("projector.text")
+local snapshot_file = require("projector.device.snapshot_file")
+local text = require("projector.base.text")
 
 local M = {}
 

@@ -1,13 +1,13 @@
 -- Tests of the library against emulators. Each runs as a command of its own would: with its own site, output and
 -- limits. Afterwards every projector that it opened must be idle, and must have seen no rule broken.
 
-local asks = require("projector.ask")
+local asks = require("projector.task.ask")
 local core = require("projector.core")
-local events = require("projector.events")
-local limits = require("projector.limits")
+local events = require("projector.site.events")
+local limits = require("projector.task.limits")
 local sites = require("projector.site")
 local spec = require("support.spec")
-local tasks = require("projector.tasks")
+local tasks = require("projector.task")
 
 local M = {}
 

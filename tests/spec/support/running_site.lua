@@ -3,18 +3,18 @@
 -- The site finds `note(text)` among its globals, and its port "emulator" is a fresh projector for each test.
 
 local core = require("projector.core")
-local errors = require("projector.errors")
-local history = require("projector.history")
+local errors = require("projector.base.errors")
+local history = require("projector.scene.history")
 local instant = require("projector.time.instant")
 local lines = require("projector.device.line")
-local live = require("projector.live")
-local output = require("projector.output")
+local live = require("projector.schedule.live")
+local output = require("projector.task.output")
 local records = require("projector.schedule.records")
-local runs = require("projector.runs")
-local site_file = require("projector.site_file")
+local runs = require("projector.scene.runs")
+local site_file = require("projector.site.file")
 local state = require("projector.state")
-local tasks = require("projector.tasks")
-local waiting = require("projector.waiting")
+local tasks = require("projector.task")
+local waiting = require("projector.task.waiting")
 local zone = require("projector.time.zone")
 
 local M = {}
@@ -25,9 +25,11 @@ Site.__index = Site
 local current
 local count = 0
 
+history.start()
+live.start()
 history.watch(function(entry) table.insert(current.entries, entry) end)
 output.process.log = function(line) table.insert(current.log, line) end
-output.on_failure = function() output.process.has_failed = nil end
+output.watch_failures(function() output.process.has_failed = nil end)
 
 local function time_of(text)
   return type(text) == "number" and text or instant.parse(text, core.wall())
@@ -94,7 +96,7 @@ function Site.set_clock(_, time)
 end
 
 function Site:start(name)
-  local run = runs.start(self.site:find("scene", name), nil, "a person", { ask = require("projector.ask").new() })
+  local run = runs.start(self.site:find("scene", name), nil, "a person", { ask = require("projector.task.ask").new() })
   run.task:keep()
   return run
 end

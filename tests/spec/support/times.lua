@@ -1,7 +1,7 @@
 -- What the specs of the calendar share. Nothing here asks the calendar for an answer.
 
 -- These specs never wait, and on a slow machine would use up the time that a script may compute for.
-require("projector.limits").use({ compute = 120 })
+require("projector.task.limits").use({ compute = 120 })
 
 local M = {}
 

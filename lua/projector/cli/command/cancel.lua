@@ -1,6 +1,6 @@
-local errors = require("projector.errors")
-local names = require("projector.names")
-local runs = require("projector.runs")
+local errors = require("projector.base.errors")
+local names = require("projector.base.names")
+local runs = require("projector.scene.runs")
 
 ---@type projector.Command
 return {

@@ -1,6 +1,6 @@
-local errors = require("projector.errors")
+local errors = require("projector.base.errors")
 local invocations = require("projector.cli.invocation")
-local text = require("projector.text")
+local text = require("projector.base.text")
 
 ---@type projector.Command
 return {

@@ -1,6 +1,6 @@
 -- What the scripts in packaging/completion/ call for each Tab.
 
-local errors = require("projector.errors")
+local errors = require("projector.base.errors")
 
 ---@type projector.Command
 return {
@@ -11,7 +11,7 @@ return {
   is_rehearsed = true,
   run = function(invocation, shell, ...)
     if shell ~= "bash" and shell ~= "zsh" then errors.raise("bad_value", "the shell is bash or zsh") end
-    local kind, lines = require("projector.completion." .. shell).answer(...)
+    local kind, lines = require("projector.cli.completion." .. shell).answer(invocation.commands, ...)
     invocation:result({ kind = kind, words = lines }, table.concat({ kind, table.unpack(lines) }, "\n"))
   end,
 }

@@ -1,6 +1,6 @@
-local check = require("projector.check")
-local errors = require("projector.errors")
-local tasks = require("projector.tasks")
+local check = require("projector.base.check")
+local errors = require("projector.base.errors")
+local tasks = require("projector.task")
 
 ---@param invocation projector.Invocation
 ---@return projector.SearchOptions
@@ -29,7 +29,7 @@ local function conclude(invocation, results)
   end
   invocation:result(list)
   -- Also after Ctrl-C, when the command does not return.
-  invocation.json = invocation.output.json and require("projector.json").encode(list) or nil
+  invocation.json = invocation.output.json and require("projector.base.json").encode(list) or nil
   if not results[1] then
     invocation:remark("no projector was found; check that it announces itself or has PJLink class 2, that its network "
       .. "stays on in standby, and that no firewall drops UDP ports 53862, 9131 and 4352")

@@ -1,8 +1,8 @@
 local core = require("projector.core")
-local errors = require("projector.errors")
-local ports = require("projector.port")
-local tasks = require("projector.tasks")
-local text = require("projector.text")
+local errors = require("projector.base.errors")
+local ports = require("projector.base.port")
+local tasks = require("projector.task")
+local text = require("projector.base.text")
 
 -- A command may seem this much too early, when the system was slow to hand us the one before it.
 local TOLERANCE_SECONDS = 0.02
@@ -108,7 +108,7 @@ local function run(invocation, name)
 
   local devices = {}
   for position, port in ipairs(offered) do devices[position] = text.printable(model.id .. "@" .. port) end
-  local json = invocation.output.json and require("projector.json").encode({ model = model.id, ports = offered })
+  local json = invocation.output.json and require("projector.base.json").encode({ model = model.id, ports = offered })
   invocation.output.out((json or table.concat(devices, "\n")) .. "\n")
   local _ <close> = tasks.finally(function()
     local counts = emulator.counts

@@ -1,7 +1,7 @@
-local check = require("projector.check")
-local errors = require("projector.errors")
-local site_file = require("projector.site_file")
-local text = require("projector.text")
+local check = require("projector.base.check")
+local errors = require("projector.base.errors")
+local places = require("projector.host.places")
+local text = require("projector.base.text")
 
 local PATIENCE_SECONDS, PATIENCE_SECONDS_AT_MOST = 5, 60
 local SCENE_SECONDS = 15 * 60
@@ -11,7 +11,7 @@ local SCENE_SECONDS = 15 * 60
 ---@return projector.mqtt.Options
 local function broker_of(invocation)
   local brokers, options = require("projector.mqtt.options"), invocation.options
-  local given = { url = options.broker, password = site_file.environment("PROJECTOR_MQTT_PASSWORD") }
+  local given = { url = options.broker, password = places.environment("PROJECTOR_MQTT_PASSWORD") }
   for _, field in ipairs(brokers.FILES) do
     given[field] = options[field]
     if given[field] and not given.url then
@@ -74,11 +74,11 @@ return {
     local wanted, broker = sites_in(invocation.options.sites), broker_of(invocation)
     local patience = check.period(invocation.options.patience or PATIENCE_SECONDS, "--patience")
     if patience > PATIENCE_SECONDS_AT_MOST then errors.raise("bad_value", "--patience is at most a minute") end
-    local caller <close> = require("projector.fleet.caller").open(broker, patience)
+    local caller <close> = require("projector.bridge.fleet.caller").open(broker, patience)
     local sites = caller:select(wanted)
     if not sites[1] then errors.raise("unreachable", ("there is no site on the broker %s"):format(broker.url)) end
-    local _ <close> = require("projector.steps").begin("waiting for the sites")
-    local by_site, failure = require("projector.tasks").each(sites, function(site) return ask(caller, site) end)
+    local _ <close> = require("projector.task.steps").begin("waiting for the sites")
+    local by_site, failure = require("projector.task").each(sites, function(site) return ask(caller, site) end)
     if failure then error(failure, 0) end
     local outcomes, failed, code = {}, {}, "unreachable"
     for position, site in ipairs(sites) do
@@ -87,7 +87,7 @@ return {
       if outcome.status ~= success then failed[#failed + 1] = ("%s (%s)"):format(site, outcome.status) end
       if outcome.status ~= success and (outcome.run or outcome.status == "refused") then code = "not_applied" end
     end
-    invocation:result(outcomes, require("projector.fleet.report").lines(outcomes))
+    invocation:result(outcomes, require("projector.bridge.fleet.report").lines(outcomes))
     if failed[1] then
       errors.raise(code, ("not %s at %d of %d sites: %s"):format(success, #failed, #sites, table.concat(failed, ", ")))
     end

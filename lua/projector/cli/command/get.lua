@@ -1,7 +1,7 @@
 local lookup = require("projector.device.lookup")
 local targets = require("projector.cli.targets")
-local text = require("projector.text")
-local values = require("projector.device.values")
+local text = require("projector.base.text")
+local values = require("projector.model.values")
 
 ---@param device projector.Device
 ---@param wanted string[]
@@ -26,7 +26,7 @@ return {
   run = function(invocation, name, ...)
     local wanted, lines, data = { ... }, {}, {}
     local devices, is_tag = targets.select(invocation, name)
-    if is_tag then require("projector.json").object(data) end
+    if is_tag then require("projector.base.json").object(data) end
     local results, failure = targets.each(devices, is_tag, function(device) return read_all(device, wanted) end)
     for _, device in ipairs(devices) do
       local found, by_item = not is_tag and results or results[device.name], {}

@@ -1,5 +1,4 @@
-local commands = require("projector.cli.commands")
-local text = require("projector.text")
+local text = require("projector.base.text")
 
 ---@param options projector.Option[]
 ---@return string
@@ -11,8 +10,9 @@ local function list_options(options)
   return text.columns(rows)
 end
 
+---@param commands projector.Commands
 ---@return string
-local function overview()
+local function overview(commands)
   local rows = {}
   for position, name in ipairs(commands.NAMES) do
     local command = commands.find(name)
@@ -44,14 +44,14 @@ local function explain(command)
   return table.concat(parts, "\n\n")
 end
 
----@type projector.Command|{ overview: fun(): string }
+---@type projector.Command|{ overview: fun(commands: projector.Commands): string }
 return {
   usage = "[COMMAND]",
   summary = "this help, or a command's",
   at_most = 1,
   overview = overview,
   run = function(invocation, name)
-    local help = name and explain(commands.find(name)) or overview()
+    local help = name and explain(invocation.commands.find(name)) or overview(invocation.commands)
     invocation:result({ help = help }, help)
   end,
 }

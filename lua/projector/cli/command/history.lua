@@ -1,6 +1,6 @@
-local check = require("projector.check")
-local errors = require("projector.errors")
-local text = require("projector.text")
+local check = require("projector.base.check")
+local errors = require("projector.base.errors")
+local text = require("projector.base.text")
 
 local DEFAULT_COUNT, COUNT_AT_MOST = 20, 1000
 
@@ -34,7 +34,7 @@ end
 ---@param invocation projector.Invocation
 ---@param name? string
 local function run(invocation, name)
-  local history = require("projector.history")
+  local history = require("projector.scene.history")
   invocation:open_state()
   -- The history must also be readable when the site's file is broken.
   local has_site, site = pcall(invocation.site, invocation)

@@ -1,9 +1,9 @@
-local annotations = require("projector.annotations")
+local annotations = require("projector.api.annotations")
 local core = require("projector.core")
-local errors = require("projector.errors")
-local names = require("projector.names")
-local site_file = require("projector.site_file")
-local text = require("projector.text")
+local errors = require("projector.base.errors")
+local names = require("projector.base.names")
+local places = require("projector.host.places")
+local text = require("projector.base.text")
 
 local ANNOTATIONS = "annotations"
 -- The last line of each file that is ours to replace.
@@ -45,7 +45,7 @@ end
 ---@param outcome string
 function Scaffold:write(name, content, outcome)
   local shown, path = self:path(name)
-  site_file.make_directory(path:match("^.*/") or ".", "777")
+  places.make_directory(path:match("^.*/") or ".", "777")
   local draft = path .. ".projector-init"
   local file, problem = io.open(draft, "wb")
   if file then
@@ -94,7 +94,7 @@ end
 ---@param folder string
 ---@return string
 local function next_steps(folder)
-  local site = site_file.environment("PROJECTOR_SITE") and " --site site.lua" or ""
+  local site = places.environment("PROJECTOR_SITE") and " --site site.lua" or ""
   local rows = {
     { ("  projector%s status"):format(site), "ask both emulated projectors how they are" },
     { ('  projector%s scene "movie night"'):format(site), "run a scene; add --trace to see each frame" },

@@ -1,6 +1,6 @@
 local describe = require("projector.model.describe")
 local models = require("projector.model")
-local text = require("projector.text")
+local text = require("projector.base.text")
 
 local WIDTH = 100
 

@@ -1,6 +1,6 @@
-local check = require("projector.check")
+local check = require("projector.base.check")
 local core = require("projector.core")
-local text = require("projector.text")
+local text = require("projector.base.text")
 
 local DEFAULT_COUNT, COUNT_AT_MOST = 10, 100000
 

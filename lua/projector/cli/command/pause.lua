@@ -1,4 +1,4 @@
-local check = require("projector.check")
+local check = require("projector.base.check")
 
 ---@type projector.Command
 return {

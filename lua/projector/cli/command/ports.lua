@@ -1,5 +1,5 @@
-local serial_ports = require("projector.serial_ports")
-local text = require("projector.text")
+local serial_ports = require("projector.host.serial_ports")
+local text = require("projector.base.text")
 
 ---@type projector.Command
 return {

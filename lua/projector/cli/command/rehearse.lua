@@ -1,6 +1,6 @@
-local check = require("projector.check")
+local check = require("projector.base.check")
 local core = require("projector.core")
-local errors = require("projector.errors")
+local errors = require("projector.base.errors")
 
 local DEFAULT_SECONDS, SECONDS_AT_MOST = 7 * 86400, 10 * 366 * 86400
 

@@ -1,4 +1,4 @@
-local snapshot_file = require("projector.snapshot_file")
+local snapshot_file = require("projector.device.snapshot_file")
 local targets = require("projector.cli.targets")
 
 ---@type projector.Command

@@ -1,6 +1,6 @@
-local returned = require("projector.cli.returned")
-local script = require("projector.script")
-local script_site = require("projector.cli.script_site")
+local returned = require("projector.api.returned")
+local script = require("projector.site.script")
+local script_site = require("projector.api.script_site")
 
 ---@type projector.Command
 return {

@@ -1,8 +1,8 @@
-local errors = require("projector.errors")
-local returned = require("projector.cli.returned")
-local runs = require("projector.runs")
-local scenes = require("projector.scenes")
-local text = require("projector.text")
+local errors = require("projector.base.errors")
+local returned = require("projector.api.returned")
+local runs = require("projector.scene.runs")
+local scenes = require("projector.scene")
+local text = require("projector.base.text")
 
 local BOOLEANS = { ["true"] = true, ["false"] = false }
 

@@ -1,3 +1,6 @@
+local arguments = require("projector.cli.arguments")
+local invocations = require("projector.cli.invocation")
+
 ---@type projector.Command
 return {
   usage = "",
@@ -6,6 +9,11 @@ return {
   at_most = 0,
   runs_until_stopped = true,
   run = function(invocation)
-    require("projector.daemon").serve(invocation:site_path(), invocation:state_directory())
+    require("projector.daemon").serve(invocation:site_path(), invocation:state_directory(), {
+      parse = function(words) return arguments.parse(invocation.commands, words) end,
+      start = invocations.start,
+      report = invocations.report,
+      show_progress = function(output, width) require("projector.cli.progress").attach(output, width) end,
+    })
   end,
 }

@@ -1,4 +1,4 @@
-local errors = require("projector.errors")
+local errors = require("projector.base.errors")
 local targets = require("projector.cli.targets")
 
 ---@param words string[]

@@ -1,5 +1,5 @@
-local json = require("projector.json")
-local snapshot_file = require("projector.snapshot_file")
+local json = require("projector.base.json")
+local snapshot_file = require("projector.device.snapshot_file")
 local targets = require("projector.cli.targets")
 
 ---@type projector.Command

@@ -1,8 +1,8 @@
-local errors = require("projector.errors")
-local json = require("projector.json")
+local errors = require("projector.base.errors")
+local json = require("projector.base.json")
 local targets = require("projector.cli.targets")
-local text = require("projector.text")
-local values = require("projector.device.values")
+local text = require("projector.base.text")
+local values = require("projector.model.values")
 
 local FIELDS = { "power", "input", "faults", "lamp_hours" }
 

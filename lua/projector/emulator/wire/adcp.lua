@@ -1,6 +1,6 @@
 -- Sony ADCP, the projector's side: a command, its arguments, CR LF. An answer is a bare word, or JSON.
 
-local json = require("projector.json")
+local json = require("projector.base.json")
 local text = require("projector.emulator.wire.text")
 
 ---@class projector.emulator.AdcpFrontEnd: projector.emulator.FrontEnd
@@ -113,7 +113,7 @@ function M.direct.gate(unit)
   local function hear(bytes)
     local line, rest = bytes:match("^(.-)\r\n(.*)$")
     if not line then return nil end
-    if not is_hopeless and line == require("projector.digest").hash("sha256", challenge .. password) then
+    if not is_hopeless and line == require("projector.base.digest").hash("sha256", challenge .. password) then
       return { rest = rest, verdict = "admitted", answer = "OK\r\n" }
     end
     return { rest = "", verdict = "refused", answer = "err_auth\r\n" }

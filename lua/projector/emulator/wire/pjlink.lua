@@ -158,7 +158,7 @@ function M.gate(unit)
   local is_hopeless = unit.faults:strikes("wrong_password")
   local password = unit.options.password
   if not password and not is_hopeless then return { greeting = "PJLINK 0\r" } end
-  local hash, challenge, long_challenge = require("projector.digest").hash, text.hex_digits(unit.random, 8), nil
+  local hash, challenge, long_challenge = require("projector.base.digest").hash, text.hex_digits(unit.random, 8), nil
 
   local function is_right(prefix)
     if not long_challenge then return #prefix == MD5_DIGITS and prefix == hash("md5", challenge .. password) end

@@ -1,16 +1,14 @@
 -- /api/v1/devices
 
-local check = require("projector.check")
+local check = require("projector.base.check")
 local core = require("projector.core")
 local describe = require("projector.model.describe")
-local errors = require("projector.errors")
-local events = require("projector.events")
-local json = require("projector.json")
+local errors = require("projector.base.errors")
+local json = require("projector.base.json")
 local lookup = require("projector.device.lookup")
 local shapes = require("projector.web.shapes")
-local state = require("projector.device.state")
 local stream = require("projector.web.stream")
-local tasks = require("projector.tasks")
+local tasks = require("projector.task")
 local work = require("projector.web.work")
 
 -- Loaded now, so that the first request does not pay for them on its way to the link.
@@ -22,18 +20,11 @@ local REUSE_SECONDS = 0.1
 local PRESSES_AT_MOST = 100
 
 ---@type table<projector.Device|projector.Site, string> the answers about one device, and about all
-local answers, answers_until = {}, 0
+local answers, answers_until, answers_touches = {}, 0, 0
 ---@type table<projector.Device, { model: projector.Model, json: string }>
 local offers = setmetatable({}, { __mode = "k" })
 ---@type table<projector.Line, table<string, projector.Task>> the newest write to each item
 local writers = setmetatable({}, { __mode = "k" })
-
-local function forget_answers()
-  if next(answers) then answers = {} end
-end
-
-state.listen(forget_answers)
-events.listen(forget_answers)
 
 ---@param request projector.web.Request
 ---@param name string
@@ -48,7 +39,9 @@ end
 ---@return string
 local function answer_about(subject, encode)
   local now = core.now()
-  if now > answers_until then answers, answers_until = {}, now + REUSE_SECONDS end
+  if now > answers_until or stream.touches() ~= answers_touches then
+    answers, answers_until, answers_touches = {}, now + REUSE_SECONDS, stream.touches()
+  end
   answers[subject] = answers[subject] or encode(subject) .. "\n"
   return answers[subject]
 end
@@ -140,10 +133,7 @@ end
 local function put(request, name, item_name)
   local device, given = find(request, name), request:members({ value = check.any }).value
   if given == nil then errors.raise("bad_value", 'the body must be {"value": …}') end
-  local function note_change()
-    forget_answers()
-    stream.touch(device.line)
-  end
+  local function note_change() stream.touch(device.line) end
   work.change(request, device.line, function()
     device:learn(item_name, "w")
     local item = lookup.item(device, item_name, "w")

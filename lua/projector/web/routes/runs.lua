@@ -1,9 +1,9 @@
 -- /api/v1/runs
 
-local check = require("projector.check")
-local errors = require("projector.errors")
-local history = require("projector.history")
-local runs = require("projector.runs")
+local check = require("projector.base.check")
+local errors = require("projector.base.errors")
+local history = require("projector.scene.history")
+local runs = require("projector.scene.runs")
 local shapes = require("projector.web.shapes")
 local work = require("projector.web.work")
 

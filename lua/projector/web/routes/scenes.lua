@@ -1,10 +1,10 @@
 -- /api/v1/scenes
 
-local asks = require("projector.ask")
-local check = require("projector.check")
-local names = require("projector.names")
+local asks = require("projector.task.ask")
+local check = require("projector.base.check")
+local names = require("projector.base.names")
 local requests = require("projector.web.request")
-local runs = require("projector.runs")
+local runs = require("projector.scene.runs")
 local shapes = require("projector.web.shapes")
 local work = require("projector.web.work")
 

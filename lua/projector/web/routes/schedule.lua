@@ -1,8 +1,8 @@
 -- /api/v1/schedule
 
-local check = require("projector.check")
+local check = require("projector.base.check")
 local core = require("projector.core")
-local errors = require("projector.errors")
+local errors = require("projector.base.errors")
 local pause = require("projector.schedule.pause")
 local shapes = require("projector.web.shapes")
 local timetable = require("projector.schedule.timetable")

@@ -1,0 +1,65 @@
+-- All that a site keeps retained on its broker.
+
+local home_assistant = require("projector.bridge.home_assistant")
+local names = require("projector.base.names")
+local topics = require("projector.mqtt.topics")
+local values = require("projector.model.values")
+
+local M = {}
+
+---@param site projector.Site
+---@param device projector.Device
+---@param item string
+---@return string topic
+---@return string payload
+function M.value(site, device, item)
+  return topics.of_device(site.settings.name, device.name, item), values.format(device.line.known[item])
+end
+
+---@param site projector.Site
+---@param device projector.Device
+---@return string topic
+---@return string payload
+function M.presence(site, device)
+  return topics.of_device(site.settings.name, device.name), device.line.is_online and "online" or "offline"
+end
+
+---Entities come before their states, and the site is online when all else is in place.
+---@param site projector.Site
+---@return projector.mqtt.Retained[]
+function M.whole(site)
+  local list = home_assistant.configs(site)
+  local function add(topic, payload) list[#list + 1] = { topic = topic, payload = payload } end
+  for _, device in ipairs(site.devices) do
+    for _, item in ipairs(names.sorted(device.line.known)) do add(M.value(site, device, item)) end
+    if device.line.is_online ~= nil then add(M.presence(site, device)) end
+  end
+  add(topics.of_site(site.settings.name, "status"), "online")
+  return list
+end
+
+---@param device projector.Device
+---@return boolean
+local function lacks_model(device)
+  return device.inquiry ~= nil and device.inquiry.name == nil
+end
+
+---Whether a topic from earlier still belongs to the site, though there is nothing to say on it yet: what has not been
+---read since the start, or anything of a projector that has yet to tell its model.
+---@param site projector.Site
+---@param topic string
+---@return boolean
+function M.still_holds(site, topic)
+  local _, name, item = topics.names_in(topic)
+  local named = site:find("device", name)
+  if named and topic == topics.of_device(site.settings.name, named.name) then return named.options.poll ~= false end
+  if named and topic == topics.of_device(site.settings.name, named.name, item) then
+    return lacks_model(named) or named:has(item)
+  end
+  for _, device in ipairs(site.devices) do
+    if lacks_model(device) and home_assistant.is_about(site, device, topic) then return true end
+  end
+  return false
+end
+
+return M

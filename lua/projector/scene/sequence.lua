@@ -1,0 +1,96 @@
+-- projector.sequence: gear that goes on in one order, and off in the reverse.
+
+local check = require("projector.base.check")
+local errors = require("projector.base.errors")
+local groups = require("projector.device.group")
+local names = require("projector.base.names")
+local runs = require("projector.scene.runs")
+local scenes = require("projector.scene")
+local tasks = require("projector.task")
+local waiting = require("projector.task.waiting")
+
+local M = {}
+
+local DEPTH_AT_MOST = 4
+
+---@alias projector.SequenceStep { on?: function, off?: function }
+
+---@param given any
+---@param what string
+---@param depth integer
+---@return projector.SequenceStep
+local function step_of(given, what, depth)
+  if type(given) == "string" then given = groups.new(given) end
+  if groups.is_target(given) then
+    return { on = function() given:set("power", "on") end, off = function() given:set("power", "off") end }
+  end
+  if type(given) ~= "table" or getmetatable(given) or not next(given) or depth > DEPTH_AT_MOST then
+    errors.raise("bad_value", ("%s must be a projector, a list of them, "
+      .. "or { on = function … end, off = function … end }, not %s"):format(what, errors.show(given)))
+  end
+  if type(next(given)) == "string" then
+    return check.options(given, { on = check.callable, off = check.callable }, what)
+  end
+  local members = check.list_of(function(member) return step_of(member, what, depth + 1) end)(given, what)
+  local function together(direction)
+    local _, failure = tasks.each(names.sorted(members), function(index)
+      if members[index][direction] then members[index][direction]() end
+    end)
+    if failure then errors.raise_copy(failure) end
+  end
+  return { on = function() together("on") end, off = function() together("off") end }
+end
+
+---One step's failure stops no other: the rest must still be switched off, and may as well be on.
+---@param steps projector.SequenceStep[]
+---@param direction "on"|"off"
+---@param gap number
+local function perform(steps, direction, gap)
+  local order, failures = {}, {}
+  for count = 1, #steps do
+    local number = direction == "on" and count or #steps + 1 - count
+    local switch = steps[number][direction]
+    if switch then
+      if order[1] then waiting.sleep(gap) end
+      order[#order + 1] = number
+      local _, failure = tasks.each({ number }, function() switch() end)
+      if failure and failure.code == "superseded" then errors.raise_copy(failure) end
+      if failure then failure.message = ("%s (step %d)"):format(failure.message, number) end
+      failures[number] = failure
+    end
+  end
+  if next(failures) then errors.raise_copy(errors.combine(failures, order, {})) end
+end
+
+---@param name string of the scene that goes the other way
+local function stop_runs_of(name)
+  for _, run in ipairs(runs.active()) do
+    if names.fold(run.scene) == names.fold(name) then
+      run.task:cancel(errors.new("superseded", "overtaken by the sequence in the other direction"))
+      run.task:wait()
+    end
+  end
+end
+
+---@param name any
+---@param given any the steps, and any `gap`
+function M.define(name, given)
+  check.plain_name(name, "a sequence's name")
+  local listed, named = {}, {}
+  for key, value in pairs(check.table(given, "the steps of a sequence")) do
+    (type(key) == "number" and listed or named)[key] = value
+  end
+  local gap, steps = check.options(named, { gap = check.duration }, "a sequence").gap or 0, {}
+  for number, step in ipairs(check.list_of(check.any)(listed, "the steps of " .. name)) do
+    steps[number] = step_of(step, ("step %d of %s"):format(number, name), 1)
+  end
+  if not steps[1] then errors.raise("bad_value", ("the sequence %s has no step"):format(errors.show(name))) end
+  for _, way in ipairs({ { "on", "off" }, { "off", "on" } }) do
+    scenes.define(name .. " " .. way[1], function()
+      stop_runs_of(name .. " " .. way[2])
+      perform(steps, way[1], gap)
+    end)
+  end
+end
+
+return M
