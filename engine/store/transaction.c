@@ -140,9 +140,9 @@ static int transact(struct transaction *transaction, sqlite3 *database) {
 }
 
 static void fail(struct transaction *transaction, const char *what, int error) {
-    char text[FAILURE_DETAIL_SIZE];
+    char text[FAILURE_DETAIL_SIZE / 2];
     transaction->outcome = TRANSACTION_FAILED;
-    (void)snprintf(transaction->detail, sizeof transaction->detail, "%s%s%s", what,
+    (void)snprintf(transaction->detail, sizeof transaction->detail, "%.120s%s%s", what,
                    *what && error ? ": " : "", error ? strerror_r(error, text, sizeof text) : "");
 }
 

@@ -37,7 +37,8 @@ class Reload(serving.TestCase):
         daemon.send(signal.SIGHUP)
         daemon.wait_for(" reloaded: ")
         self.assertEqual(self.output("scene", "tell"), "+0530\t8\tfalse\ttrue\n")
-        self.site('projector.scene("tell", function() return os.date("%z"), require("projector.task.limits").request end)')
+        self.site('projector.scene("tell", function() return os.date("%z"), '
+                  'require("projector.task.limits").request end)')
         self.projector("reload")
         self.assertEqual(self.output("scene", "tell"), "+0000\t15\n")
 

@@ -49,9 +49,9 @@ test("PJLink: the standard's SHA-256 example", function()
   local p, heard = peer.scripted({ port = "pjlink://PLACE?auth=sha256", password = "JBMIAProjectorLink" }, {
     [""] = "PJLINK 1 498e4a67\r", ["PJLINK 2\r"] = "PJLINK 2 3db25e10f69c47a85adb24cf361897e0\r",
     [first] = "%1POWR=1\r" })
-  local api = require("projector.api")
-  api.random = function() return spec.bytes(ours) end
-  local _ <close> = setmetatable({}, { __close = function() api.random = random end })
+  local digest = require("projector.base.digest")
+  digest.random = function() return spec.bytes(ours) end
+  local _ <close> = setmetatable({}, { __close = function() digest.random = random end })
   spec.equal({ p:get("power"), heard }, { "on", { "PJLINK 2\r", first } })
 end)
 

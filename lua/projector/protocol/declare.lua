@@ -120,8 +120,7 @@ end
 ---@param name string
 ---@return projector.Protocol
 function M.load_shipped(name)
-  local digest, protocol = require("projector.base.digest"), nil
-  local own_api = { hash = digest.hash, random = digest.random }
+  local own_api, protocol = setmetatable({}, { __index = require("projector.base.digest") }), nil
   function own_api.protocol(given) protocol = M.build(given) end
   local globals = setmetatable({ projector = own_api }, { __index = _G })
   assert(load(core.built_in_text("protocols/" .. name .. ".lua"), name, "b", globals))()
