@@ -61,6 +61,7 @@ foreach(file IN LISTS shims)
 endforeach()
 
 add_subdirectory(fuzz)
+add_subdirectory(search)
 add_subdirectory(shortage)
 
 add_subdirectory(bench)

@@ -38,6 +38,7 @@ const char *cause_name(enum cause cause) {
         [CAUSE_DENIED] = "denied",
         [CAUSE_LINE_ERROR] = "line_error",
         [CAUSE_OVERFLOW] = "overflow",
+        [CAUSE_WITHDRAWN] = "withdrawn",
         [CAUSE_PROTOCOL] = "protocol",
     };
     return names[cause];

@@ -27,7 +27,8 @@ enum cause {
     CAUSE_LINE_ERROR, /* The command did not arrive whole, so another try may work. */
     /* Our own side fails. */
     CAUSE_OVERFLOW,
-    CAUSE_PROTOCOL, /* A protocol written in Lua has failed. The detail says where. */
+    CAUSE_WITHDRAWN, /* At the last moment, its sender thought better of it. */
+    CAUSE_PROTOCOL,  /* A protocol written in Lua has failed. The detail says where. */
 };
 
 enum { FAILURE_DETAIL_SIZE = 256 };

@@ -46,6 +46,11 @@ static void join_next(struct gap *gap) {
     }
 }
 
+void *reserve_allocate(size_t size) {
+    void *block = malloc(size);
+    return block ? block : reserve_take(size);
+}
+
 void reserve_free(void *block, size_t size) {
     if (!reserve_owns(block)) {
         free(block);

@@ -5,18 +5,19 @@
 
 #define TIMER_CLASS "projector.core.timer"
 
-static int push_seconds(lua_State *L, int64_t time_ns) {
-    int64_t whole = time_ns / SECOND_NS;
-    lua_pushnumber(L, (lua_Number)whole + (lua_Number)(time_ns % SECOND_NS) / 1e9);
+static int now(lua_State *L) {
+    push_seconds(L, loop_now_ns(&runtime.loop));
     return 1;
 }
 
-static int now(lua_State *L) {
-    return push_seconds(L, loop_now_ns(&runtime.loop));
+static int now_ns(lua_State *L) {
+    lua_pushinteger(L, loop_now_ns(&runtime.loop));
+    return 1;
 }
 
 static int wall(lua_State *L) {
-    return push_seconds(L, loop_wall_ns(&runtime.loop));
+    push_seconds(L, loop_wall_ns(&runtime.loop));
+    return 1;
 }
 
 static int use_virtual_clock(lua_State *L) {
@@ -74,6 +75,7 @@ static int after(lua_State *L) {
 
 const luaL_Reg clock_functions[] = {
     {"now", now},
+    {"now_ns", now_ns},
     {"wall", wall},
     {"after", after},
     {"use_virtual_clock", use_virtual_clock},

@@ -3,10 +3,11 @@
 #include "runtime/parts.h"
 
 static int open_core(lua_State *L) {
-    const luaL_Reg *parts[] = {bell_functions,    budget_functions, built_in_functions,
-                               clock_functions,   date_functions,   file_functions,
-                               process_functions, queue_functions,  service_functions,
-                               stream_functions,  task_functions};
+    const luaL_Reg *parts[] = {bell_functions,      budget_functions,  built_in_functions,
+                               clock_functions,     date_functions,    file_functions,
+                               process_functions,   device_functions,  device_event_functions,
+                               projector_functions, service_functions, stream_functions,
+                               task_functions};
     lua_createtable(L, 0, 64);
     for (size_t i = 0; i < COUNT_OF(parts); i++)
         luaL_setfuncs(L, parts[i], 0);

@@ -8,9 +8,11 @@ extern const struct bindings all_bindings;
 extern const luaL_Reg bell_functions[];
 extern const luaL_Reg clock_functions[];
 extern const luaL_Reg date_functions[];
+extern const luaL_Reg device_functions[];
+extern const luaL_Reg device_event_functions[];
 extern const luaL_Reg file_functions[];
 extern const luaL_Reg process_functions[];
-extern const luaL_Reg queue_functions[];
+extern const luaL_Reg projector_functions[];
 extern const luaL_Reg service_functions[];
 extern const luaL_Reg stream_functions[];
 

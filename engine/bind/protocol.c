@@ -24,6 +24,18 @@ struct command *check_command(lua_State *L, int index) {
     return *command;
 }
 
+size_t check_commands(lua_State *L, int index, struct command **commands, size_t limit) {
+    luaL_checktype(L, index, LUA_TTABLE);
+    size_t count = (size_t)lua_rawlen(L, index);
+    luaL_argcheck(L, count <= limit, index, "too many commands");
+    for (size_t i = 0; i < count; i++) {
+        lua_rawgeti(L, index, (lua_Integer)i + 1);
+        commands[i] = check_command(L, -1);
+        lua_pop(L, 1);
+    }
+    return count;
+}
+
 static int command_collect(lua_State *L) {
     struct command **command = luaL_checkudata(L, 1, COMMAND_CLASS);
     command_release(*command);

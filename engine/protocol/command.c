@@ -1,7 +1,5 @@
 #include "protocol/command.h"
 
-#include <stdlib.h>
-
 #include "base/reserve.h"
 
 static uint8_t *move_in(struct bytes *bytes, uint8_t *storage) {
@@ -15,9 +13,7 @@ static size_t size_of(const struct command *command) {
 }
 
 struct command *command_new(const struct command *model) {
-    struct command *command = malloc(size_of(model));
-    if (!command) /* A scene that has run out of memory must still be able to clean up. */
-        command = reserve_take(size_of(model));
+    struct command *command = reserve_allocate(size_of(model));
     if (!command)
         return NULL;
     *command = *model;

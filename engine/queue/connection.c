@@ -34,6 +34,7 @@ void connection_close(struct queue *queue, const char *reason) {
 static void back_off(struct queue *queue, const struct failure *failure) {
     struct connection *connection = &queue->connection;
     queue->trouble = *failure;
+    queue->misses++;
     connection->failed_ns = queue_now_ns(queue);
     if (failure->cause == CAUSE_BUSY) {
         connection->retry_ns = connection->failed_ns + BUSY_RETRY_NS;
@@ -45,10 +46,11 @@ static void back_off(struct queue *queue, const struct failure *failure) {
     requests_fail_all(&queue->requests, failure, true);
 }
 
-/* On a link that has never worked, these are mistakes in the site, and waiting mends none. */
-static bool is_mistake(enum cause cause) {
-    return cause == CAUSE_NO_PORT || cause == CAUSE_NOT_SERIAL || cause == CAUSE_PERMISSION ||
-           cause == CAUSE_UNKNOWN_HOST;
+bool queue_is_hopeless(const struct queue *queue, enum cause cause) {
+    bool is_missing = cause == CAUSE_NO_PORT || cause == CAUSE_UNKNOWN_HOST;
+    if (queue->connection.ever_opened || (is_missing && queue->settings.awaits_port))
+        return false;
+    return is_missing || cause == CAUSE_NOT_SERIAL || cause == CAUSE_PERMISSION;
 }
 
 static void on_closed(void *owner, const struct failure *failure) {
@@ -57,7 +59,7 @@ static void on_closed(void *owner, const struct failure *failure) {
     unsigned answers = connection->answers;
     exchange_cut_off(queue, failure);
     connection_close(queue, failure->detail[0] ? failure->detail : cause_name(failure->cause));
-    if (is_mistake(failure->cause) && !connection->ever_opened)
+    if (queue_is_hopeless(queue, failure->cause))
         requests_fail_all(&queue->requests, failure, false);
     else if (answers == 0 || failure->cause != CAUSE_HUNG_UP)
         back_off(queue, failure);

@@ -1,3 +1,4 @@
+#include "base/invariant.h"
 #include "queue/internal.h"
 
 enum {
@@ -15,7 +16,7 @@ static const struct bytes nothing;
 
 void exchange_note_bytes(struct queue *queue) {
     queue->exchange.heard_bytes = true;
-    if (queue->exchange.command || queue->ledger.owed > 0)
+    if (queue->exchange.command || queue->ledger.count > 0)
         queue->maybe_answered_ns = queue_now_ns(queue);
 }
 
@@ -47,7 +48,7 @@ static void forget_cut_off(struct queue *queue) {
     queue->cut_off.command = NULL;
 }
 
-static void send_command(struct queue *queue, struct command *command, uint64_t turn,
+static void send_command(struct queue *queue, struct command *command, uint32_t turn,
                          bool is_fence) {
     forget_cut_off(queue);
     inbox_mark_stale(queue);
@@ -57,6 +58,7 @@ static void send_command(struct queue *queue, struct command *command, uint64_t 
     queue->exchange = (struct exchange){.command = command_retain(command),
                                         .turn = turn,
                                         .is_fence = is_fence,
+                                        .sent_ns = queue_now_ns(queue),
                                         .due_ns = left_ns + command->timeout_ns};
     queue->hides_strays |= command->secret;
     queue->held_ns = 0;
@@ -71,24 +73,40 @@ static bool may_be_closing(const struct queue *queue, const struct command *comm
            queue->connection.answers == 1;
 }
 
+static bool needs_fence(const struct queue *queue, const struct command *command) {
+    const struct requests *requests = &queue->requests;
+    const struct ledger *ledger = &queue->ledger;
+    if (ledger->count == 0 || (command->unfenced && !(command->patient && ledger->is_overdue)))
+        return false;
+    bool is_retry = requests_serve(requests, requests->turn);
+    return !is_retry || !ledger_owes_only(ledger, requests->turn);
+}
+
+int64_t exchange_in_step_ns(const struct queue *queue, const struct command *command) {
+    if (!needs_fence(queue, command) || !ledger_needs_quiet(&queue->ledger))
+        return 0;
+    return queue->connection.used_ns + ledger_fence(&queue->ledger)->timeout_ns;
+}
+
 void exchange_start(struct queue *queue, struct request *request) {
     struct requests *requests = &queue->requests;
     struct command *command = request->command;
     if (!request->background)
         queue->connection.wanted_until_ns = queue_now_ns(queue) + queue->settings.idle_ns;
-    bool is_retry = requests_serve(requests, requests->turn);
-    bool skips_fence = command->unfenced && !(command->patient && queue->ledger.is_overdue);
-    bool needs_fence = queue->ledger.owed > 0 && !skips_fence &&
-                       !(is_retry && ledger_owes_only(&queue->ledger, requests->turn));
-    if (needs_fence || may_be_closing(queue, command)) {
+    if (needs_fence(queue, command) && ledger_needs_quiet(&queue->ledger))
+        ledger_settle(&queue->ledger);
+    bool is_fence = needs_fence(queue, command);
+    if (is_fence || may_be_closing(queue, command)) {
         struct command *fence = ledger_fence(&queue->ledger);
         if (!command_is_same_read(fence, command)) {
             send_command(queue, fence, 0, true);
             return;
         }
     }
-    requests_note_send(requests, queue->ledger.owed == 0);
-    send_command(queue, command, requests->turn, needs_fence);
+    requests_note_send(requests, queue->ledger.count == 0);
+    send_command(queue, command, requests->turn, is_fence);
+    if (request->left)
+        request->left(request);
 }
 
 /* The caller releases the command. */
@@ -99,21 +117,38 @@ static struct exchange take_exchange(struct queue *queue) {
     return exchange;
 }
 
+/* A request whose own sends go unanswered, while fences are answered, is given up. */
+static void note_other_answered(struct queue *queue, const struct exchange *exchange) {
+    struct requests *requests = &queue->requests;
+    requests->others_answered = true;
+    if (exchange->is_fence && requests->sends >= IGNORED_SENDS_LIMIT)
+        requests_finish_turn(requests, &(struct failure){.cause = CAUSE_IGNORED}, NULL);
+}
+
 static void settle_turn(struct queue *queue, const struct exchange *exchange,
                         const struct reply *reply) {
     struct requests *requests = &queue->requests;
     enum cause cause = reply->refusal.cause;
+    bool is_served = requests_serve(requests, exchange->turn);
+    struct debt origin =
+        ledger_note_answer(&queue->ledger, exchange->command, exchange->turn, exchange->sent_ns);
     if (cause == CAUSE_DENIED) {
         requests_fail_all(requests, &reply->refusal, false);
-    } else if (!requests_serve(requests, exchange->turn)) {
-        requests->others_answered = true;
-        if (exchange->is_fence && requests->sends >= IGNORED_SENDS_LIMIT)
-            requests_finish_turn(requests, &(struct failure){.cause = CAUSE_IGNORED}, NULL);
+    } else if (!is_served) {
+        note_other_answered(queue, exchange);
+    } else if (origin.turn != exchange->turn) {
+        requests->sends--; /* It has only been a fence. */
     } else if (cause == CAUSE_NONE) {
         /* Noise alone can provoke a line error, and then both sends are answered. */
         if (requests->line_errors > 0)
-            ledger_note_unanswered(&queue->ledger, exchange->command, exchange->turn);
-        requests_finish_turn(requests, NULL, &reply->data);
+            ledger_note_unanswered(&queue->ledger, exchange->command, exchange->turn,
+                                   exchange->sent_ns);
+        requests_note_origin(requests, origin.sent_ns, origin.sent_ns != exchange->sent_ns);
+        /* Whoever is told first may use the protocol, which would overwrite its own copy. */
+        uint8_t copy[FRAME_LIMIT];
+        INVARIANT(reply->data.size <= sizeof copy);
+        struct bytes data = bytes_of(copy, (size_t)(bytes_copy(copy, reply->data) - copy));
+        requests_finish_turn(requests, NULL, &data);
     } else if (cause == CAUSE_LINE_ERROR && exchange->command->repeatable &&
                ++requests->line_errors < LINE_ERRORS_LIMIT) {
         queue->trouble = reply->refusal;
@@ -135,11 +170,9 @@ static void accept_answer(struct queue *queue, struct bytes frame, const struct 
     else
         queue_note(queue, QUEUE_REFUSED, secret ? nothing : frame,
                    bytes_of_text(reply->refusal.detail));
-    bool is_conclusive = ledger_note_answer(&queue->ledger, exchange.command, exchange.is_fence);
-    queue->hides_strays = secret || (queue->hides_strays && queue->ledger.owed > 0);
     queue->trouble.cause = CAUSE_NONE;
-    if (is_conclusive || cause == CAUSE_DENIED)
-        settle_turn(queue, &exchange, reply);
+    settle_turn(queue, &exchange, reply);
+    queue->hides_strays = secret || (queue->hides_strays && queue->ledger.count > 0);
     command_release(exchange.command);
     if (cause == CAUSE_DENIED && queue_is_session(queue))
         connection_close(queue, "denied");
@@ -152,7 +185,7 @@ static void accept_answer(struct queue *queue, struct bytes frame, const struct 
 static bool is_credible(struct queue *queue, const struct reply *reply) {
     struct exchange *exchange = &queue->exchange;
     enum cause cause = reply->refusal.cause;
-    if (queue->ledger.owed == 0 || cause == CAUSE_DENIED)
+    if (queue->ledger.count == 0 || cause == CAUSE_DENIED)
         return true;
     if (exchange->is_fence && cause != CAUSE_NONE) {
         exchange->heard_refusal = true;
@@ -165,7 +198,7 @@ static bool is_credible(struct queue *queue, const struct reply *reply) {
  * believed, and the fence lasts until the line has drained: until nothing has come for a while. */
 static void drain(struct queue *queue) {
     struct exchange *exchange = &queue->exchange;
-    int64_t timeouts = earlier_ns((int64_t)queue->ledger.owed, DRAIN_TIMEOUTS_LIMIT);
+    int64_t timeouts = earlier_ns(queue->ledger.misses, DRAIN_TIMEOUTS_LIMIT);
     if (++exchange->drained <= DRAIN_FRAMES_LIMIT)
         exchange->due_ns = queue_now_ns(queue) + timeouts * exchange->command->timeout_ns;
     if (exchange->drained == 1)
@@ -190,34 +223,21 @@ static void end_drain(struct queue *queue) {
 
 static bool is_doubtful_fence(struct queue *queue, struct bytes frame, const struct reply *reply) {
     struct protocol *protocol = queue->protocol;
-    return queue->exchange.is_fence && queue->ledger.owed > 0 &&
+    return queue->exchange.is_fence && queue->ledger.count > 0 &&
            reply->refusal.cause == CAUSE_NONE && protocol->is_anonymous &&
            protocol->is_anonymous(protocol, queue->exchange.command, frame);
 }
 
-/* A fence may end on an old answer, with those to later fences still to come. If they name nothing,
- * a frame that fits one is credited to it. */
-static bool is_late_probe(struct queue *queue, const struct command *command, struct bytes frame) {
-    struct protocol *protocol = queue->protocol;
-    if (!protocol->is_anonymous || queue->exchange.is_fence)
-        return false;
-    for (size_t i = 0; i < PROBE_LIMIT; i++) {
-        const struct command *probe = queue->ledger.probes[i];
-        struct reply reply = {.refusal.cause = CAUSE_NONE};
-        if (queue->ledger.debts[i].late > 0 && !command_is_same_read(probe, command) &&
-            protocol->decode(protocol, probe, frame, &reply) && reply.refusal.cause == CAUSE_NONE) {
-            ledger_note_late_answer(&queue->ledger, i);
-            return true;
-        }
-    }
-    return false;
+/* The refusal may be the fence's own, and then no other fence could tell more. */
+static bool is_only_probe_refused(const struct queue *queue) {
+    return queue->exchange.heard_refusal && !queue->settings.probes[1];
 }
 
 void exchange_hear(struct queue *queue, struct bytes frame, bool is_stale) {
     const struct command *command = queue->exchange.command, *awaited = queue->cut_off.command;
     if (awaited && queue->protocol->decode(queue->protocol, awaited, frame, &(struct reply){0}))
         forget_cut_off(queue);
-    if (command && !is_stale && !is_late_probe(queue, command, frame)) {
+    if (command && !is_stale) {
         struct reply reply;
         reply.data = nothing;
         reply.refusal.cause = CAUSE_NONE;
@@ -228,7 +248,7 @@ void exchange_hear(struct queue *queue, struct bytes frame, bool is_stale) {
                 return;
             }
             drain(queue);
-        } else if (queue->exchange.drained > 0) {
+        } else if (queue->exchange.drained > 0 || is_only_probe_refused(queue)) {
             drain(queue);
         }
     }
@@ -239,7 +259,7 @@ void exchange_break(struct queue *queue, const struct failure *failure) {
     if (!queue->exchange.command)
         return;
     struct exchange exchange = take_exchange(queue);
-    ledger_note_unanswered(&queue->ledger, exchange.command, exchange.turn);
+    ledger_note_unanswered(&queue->ledger, exchange.command, exchange.turn, exchange.sent_ns);
     if (!exchange.command->repeatable && requests_serve(&queue->requests, exchange.turn))
         requests_finish_turn(&queue->requests, failure, NULL);
     command_release(exchange.command);
@@ -292,7 +312,10 @@ void exchange_time_out(struct queue *queue) {
     }
     queue->trouble =
         (struct failure){.cause = exchange.heard_bytes ? CAUSE_GARBLED : CAUSE_SILENCE};
+    queue->misses += !exchange.heard_refusal;
     exchange_break(queue, &queue->trouble);
+    if (exchange.is_fence)
+        queue->requests.sends = 0; /* It is not this request alone that goes unanswered. */
     if (!exchange.heard_refusal)
         fail_single_tries(queue, exchange.is_fence);
     connection_note_silence(queue);

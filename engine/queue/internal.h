@@ -11,18 +11,18 @@ struct requests {
     uint64_t submitted;
     int64_t progress_ns; /* When the projector last took a command. */
     /* Of the present turn: */
-    uint64_t turn;
+    uint32_t turn;
     unsigned sends, line_errors;
     bool others_answered;
 };
 
 struct exchange {
     struct command *command; /* NULL when none is in flight. */
-    uint64_t turn;           /* 0 when it serves no request. */
+    uint32_t turn;           /* 0 when it serves no request. */
     bool is_fence;
     bool heard_bytes, heard_refusal;
     unsigned drained; /* Frames since an anonymous answer to this fence, that one included. */
-    int64_t due_ns;
+    int64_t sent_ns, due_ns;
 };
 
 struct inbox {
@@ -63,6 +63,7 @@ struct queue {
     bool hides_strays;      /* They may echo a secret. */
     struct failure trouble; /* What a request that runs out of time is told. */
     uint64_t counts[QUEUE_EVENT_COUNT];
+    uint64_t misses;
     struct inbox inbox;
 };
 
@@ -84,7 +85,9 @@ struct request *requests_next(struct requests *requests);
 /* The next request's command is being sent. Its turn begins, unless it is under way; equal reads
  * then join it if `share`. */
 void requests_note_send(struct requests *requests, bool share);
-bool requests_serve(const struct requests *requests, uint64_t turn);
+bool requests_serve(const struct requests *requests, uint32_t turn);
+/* Tells those whose turn it is where the answer that they are about to get may come from. */
+void requests_note_origin(struct requests *requests, int64_t asked_ns, bool may_be_late);
 void requests_finish(struct requests *requests, struct request *request,
                      const struct failure *failure, const struct bytes *data);
 void requests_finish_turn(struct requests *requests, const struct failure *failure,
@@ -97,6 +100,8 @@ int64_t requests_expire(struct requests *requests, int64_t now_ns, const struct 
 void exchange_note_bytes(struct queue *queue);
 /* When the request that is ready may be sent. */
 int64_t exchange_earliest_ns(struct queue *queue);
+/* When the line has been quiet for so long that a fence for this command is no longer needed. */
+int64_t exchange_in_step_ns(const struct queue *queue, const struct command *command);
 void exchange_start(struct queue *queue, struct request *request);
 void exchange_hear(struct queue *queue, struct bytes frame, bool is_stale);
 void exchange_time_out(struct queue *queue);

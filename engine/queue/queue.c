@@ -2,6 +2,16 @@
 
 #include "queue/internal.h"
 
+const char *queue_event_name(enum queue_event event) {
+    static const char *const names[QUEUE_EVENT_COUNT] = {
+        [QUEUE_OPENED] = "opened",   [QUEUE_CLOSED] = "closed",
+        [QUEUE_SENT] = "sent",       [QUEUE_ANSWERED] = "answered",
+        [QUEUE_REFUSED] = "refused", [QUEUE_UNANSWERED] = "unanswered",
+        [QUEUE_DROPPED] = "dropped", [QUEUE_NOISE] = "noise",
+    };
+    return names[event];
+}
+
 void queue_note(struct queue *queue, enum queue_event event, struct bytes bytes,
                 struct bytes meaning) {
     queue->counts[event]++;
@@ -29,13 +39,18 @@ static int64_t step(struct queue *queue, int64_t now_ns) {
     if (!is_release && queue->cut_off.command && now_ns < queue->cut_off.due_ns)
         return queue->cut_off.due_ns;
     int64_t earliest_ns = exchange_earliest_ns(queue);
-    if (!is_release)
+    if (!is_release) {
         earliest_ns = later_ns(earliest_ns, connection_earliest_ns(queue, request->command));
+        earliest_ns = later_ns(earliest_ns, exchange_in_step_ns(queue, request->command));
+    }
     if (now_ns < earliest_ns)
         return earliest_ns;
     if (is_release) {
         connection_close(queue, "released");
         requests_finish(&queue->requests, request, NULL, NULL);
+    } else if (request->may_leave && !request->may_leave(request)) {
+        requests_finish(&queue->requests, request, &(struct failure){.cause = CAUSE_WITHDRAWN},
+                        NULL);
     } else {
         exchange_start(queue, request);
     }
@@ -125,9 +140,22 @@ void queue_cancel(struct queue *queue, struct request *request) {
     job_schedule(queue->loop, &queue->job);
 }
 
-void queue_rest(struct queue *queue) {
+void queue_rest(struct queue *queue, int64_t rest_ns) {
+    if (!queue_is_session(queue) || rest_ns <= queue->settings.idle_ns)
+        return;
     queue->connection.may_rest = queue->requests.count == 0;
     job_schedule(queue->loop, &queue->job);
+}
+
+uint64_t queue_misses(const struct queue *queue) {
+    return queue->misses;
+}
+
+bool queue_is_held(const struct queue *queue) {
+    int64_t now_ns = queue_now_ns(queue);
+    if (queue->exchange.command || (queue->cut_off.command && now_ns < queue->cut_off.due_ns))
+        return true;
+    return now_ns < later_ns(queue->quiet_until_ns, queue->maybe_answered_ns + queue->last_gap_ns);
 }
 
 uint64_t queue_count(const struct queue *queue, enum queue_event event) {

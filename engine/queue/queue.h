@@ -20,12 +20,19 @@ struct request {
     /* Called exactly once unless cancelled, and from the loop. It must not call the queue.
      * `failure` is NULL on success; `data` is NULL too if an optional answer did not come. */
     void (*done)(struct request *request, const struct failure *failure, const struct bytes *data);
+    /* Either may be NULL, and neither may call the queue. The first is asked whenever the command
+     * or a fence for it is about to leave; false ends the request with CAUSE_WITHDRAWN. */
+    bool (*may_leave)(struct request *request);
+    void (*left)(struct request *request);
 
     /* The queue's own: */
     struct list entry;
     uint64_t number; /* Counts the requests of one queue. */
     int64_t started_ns;
     bool was_sent; /* After a failure: the projector may have obeyed all the same. */
+    /* After an answer: whether it may be the one to an earlier try, and when that try left. */
+    bool may_be_late;
+    int64_t asked_ns;
 };
 
 enum queue_event {
@@ -39,6 +46,8 @@ enum queue_event {
     QUEUE_NOISE,
     QUEUE_EVENT_COUNT,
 };
+
+const char *queue_event_name(enum queue_event event);
 
 struct queue_trace {
     enum queue_event event;
@@ -66,6 +75,8 @@ struct queue_settings {
      * when idle. A gateway is a connection to a serial line, which goes on regardless. */
     enum { CARRIER_SERIAL, CARRIER_GATEWAY, CARRIER_SESSION } carrier;
     int64_t idle_ns;
+    /* A port or host that has never been there may yet come, as it does during a boot. */
+    bool awaits_port;
     /* Reads that the projector answers in any state, by name. At least one; best first. */
     struct command *probes[PROBE_LIMIT];
     /* Either may be NULL. */
@@ -90,8 +101,18 @@ bool queue_submit(struct queue *queue, struct request *request);
 /* Does nothing to a request that has completed. */
 void queue_cancel(struct queue *queue, struct request *request);
 
-/* Says that no background request will come for a while. A session that no user has had for its
- * idle time is then let go at once, which spares a wake-up. The next request takes this back. */
-void queue_rest(struct queue *queue);
+/* Says that no background request will come for so long. A session that would be let go by then,
+ * and that no user has had lately, is let go at once, which spares a wake-up. A request takes this
+ * back. */
+void queue_rest(struct queue *queue, int64_t rest_ns);
+
+/* Whether this failure is a mistake in the site, which no waiting mends. */
+bool queue_is_hopeless(const struct queue *queue, enum cause cause);
+
+/* How often a time-out or a failed connection has shown that the projector does not answer. */
+uint64_t queue_misses(const struct queue *queue);
+
+/* Whether the last command that left still keeps the next one back, by its answer or its gap. */
+bool queue_is_held(const struct queue *queue);
 
 uint64_t queue_count(const struct queue *queue, enum queue_event event);

@@ -50,7 +50,7 @@ static bool serve_equal_reads(struct requests *requests, struct list *list,
 
 static void begin_turn(struct requests *requests, bool share) {
     struct request *first = requests_next(requests);
-    requests->turn++;
+    requests->turn = requests->turn == UINT32_MAX ? 1 : requests->turn + 1;
     requests->sends = requests->line_errors = 0;
     requests->others_answered = false;
     serve(requests, first);
@@ -69,7 +69,15 @@ void requests_note_send(struct requests *requests, bool share) {
                                                         .request = request_at(entry)});
 }
 
-bool requests_serve(const struct requests *requests, uint64_t turn) {
+void requests_note_origin(struct requests *requests, int64_t asked_ns, bool may_be_late) {
+    struct list *serving = &requests->serving;
+    for (struct list *entry = serving->next; entry != serving; entry = entry->next) {
+        request_at(entry)->asked_ns = asked_ns;
+        request_at(entry)->may_be_late = may_be_late;
+    }
+}
+
+bool requests_serve(const struct requests *requests, uint32_t turn) {
     return turn == requests->turn && !list_is_empty(&requests->serving);
 }
 
@@ -105,6 +113,8 @@ static int64_t expire_list(struct requests *requests, struct list *list, int64_t
                            const struct failure *trouble) {
     static const struct failure silence = {.cause = CAUSE_SILENCE};
     static const struct failure ignored = {.cause = CAUSE_IGNORED};
+    if (list_is_empty(list))
+        return NEVER_NS;
     bool serving = list == &requests->serving;
     if (trouble->cause == CAUSE_NONE || trouble->cause == CAUSE_SILENCE)
         trouble = serving && requests->others_answered ? &ignored : &silence;

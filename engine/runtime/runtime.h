@@ -48,6 +48,7 @@ void *push_object(lua_State *L, size_t size, int user_values, const char *class_
 
 struct bytes check_bytes(lua_State *L, int index);
 void push_bytes(lua_State *L, struct bytes bytes);
+void push_seconds(lua_State *L, int64_t time_ns);
 /* Seconds, rounded up, so that no wait is too short. */
 int64_t check_duration_ns(lua_State *L, int index);
 

@@ -7,7 +7,7 @@
 
 #define TASK_CLASS "projector.core.task"
 
-enum { OWNER_VALUE = 1, THREAD_VALUE, SCRATCH_VALUE, VALUE_COUNT = SCRATCH_VALUE };
+enum { OWNER_VALUE = 1, THREAD_VALUE, VALUE_COUNT = THREAD_VALUE };
 
 static void stop_waiting(struct task *task) {
     task->is_waiting = false;
@@ -19,12 +19,10 @@ static void stop_waiting(struct task *task) {
 static void end(struct task *task) {
     lua_State *L = runtime.lua;
     task->has_ended = true;
-    task->thread = task->scratch = NULL;
+    task->thread = NULL;
     push_pinned(L, task);
-    for (int value = THREAD_VALUE; value <= SCRATCH_VALUE; value++) {
-        lua_pushnil(L);
-        lua_setiuservalue(L, -2, value);
-    }
+    lua_pushnil(L);
+    lua_setiuservalue(L, -2, THREAD_VALUE);
     lua_pop(L, 1);
     budget_close_account(L, &task->account);
     unpin(L, task);
@@ -82,16 +80,6 @@ struct task *task_prepare_wait(lua_State *L) {
                       "table.sort or string.gsub; ask the projector beforehand");
     }
     return task;
-}
-
-void *task_scratch(lua_State *L, struct task *task) {
-    if (!task->scratch) {
-        push_pinned(L, task);
-        task->scratch = lua_newuserdatauv(L, TASK_SCRATCH_SIZE, 0);
-        lua_setiuservalue(L, -2, SCRATCH_VALUE);
-        lua_pop(L, 1);
-    }
-    return task->scratch;
 }
 
 int task_wait(lua_State *L, struct task *task, int64_t due_ns, lua_KContext context,

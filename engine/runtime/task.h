@@ -10,7 +10,6 @@ struct task {
     struct job resume;
     struct timer timer;
     uint64_t lulls; /* The loop's, as its wait began; UINT64_MAX if that takes no time. */
-    void *scratch;
     bool is_waiting, was_woken, has_ended;
 };
 
@@ -23,11 +22,6 @@ static inline unsigned char *thread_role(lua_State *thread) {
 
 /* The running task. Raises if `L` cannot wait here, or if the task has been interrupted. */
 struct task *task_prepare_wait(lua_State *L);
-
-enum { TASK_SCRATCH_SIZE = 160 };
-
-/* Room for the state of one wait, which the task's next wait uses again. It may raise. */
-void *task_scratch(lua_State *L, struct task *task);
 
 /* Yields until task_wake, `due_ns` or an interruption. `then` must undo whatever is still
  * pending, and then call budget_check. */

@@ -53,6 +53,11 @@ void push_bytes(lua_State *L, struct bytes bytes) {
     lua_pushlstring(L, (const char *)bytes.at, bytes.size);
 }
 
+void push_seconds(lua_State *L, int64_t time_ns) {
+    int64_t whole = time_ns / SECOND_NS;
+    lua_pushnumber(L, (lua_Number)whole + (lua_Number)(time_ns % SECOND_NS) / 1e9);
+}
+
 int64_t check_duration_ns(lua_State *L, int index) {
     lua_Number seconds = luaL_checknumber(L, index);
     if (!(seconds > 0))

@@ -46,6 +46,13 @@ static int make_directories(const char *path) {
     return open_directory(AT_FDCWD, path);
 }
 
+/* A command that root runs must not lock the service out of its own state. */
+static void give_to_owner(int directory, int file) {
+    struct stat status;
+    if (geteuid() == 0 && fstat(directory, &status) == 0 && status.st_uid != 0)
+        (void)!fchown(file, status.st_uid, status.st_gid);
+}
+
 int directory_enter(const char *path) {
     int directory = open_directory(AT_FDCWD, path);
     if (directory == -ENOENT)
@@ -65,8 +72,10 @@ int directory_enter(const char *path) {
     int file =
         openat(directory, DATABASE_NAME, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, DATABASE_MODE);
     int error = file < 0 ? errno : 0;
-    if (file >= 0)
+    if (file >= 0) {
+        give_to_owner(directory, file);
         close(file);
+    }
     if (!error || error == EEXIST)
         return directory;
     close(directory);

@@ -14,6 +14,9 @@ local core = {}
 ---@return number seconds by the monotonic clock
 function core.now() end
 
+---@return integer nanoseconds of the same clock
+function core.now_ns() end
+
 ---@return number seconds since 1970
 function core.wall() end
 
@@ -178,47 +181,9 @@ function core.protocol(name, community) end
 ---@alias projector.core.QueueEvent "opened"|"closed"|"sent"|"answered"|"refused"|"unanswered"|"dropped"|"noise"
 ---@alias projector.core.RequestEvent "asked"|"served"|"ended"|"cancelled"
 
----@class projector.core.QueueSettings
----@field link projector.core.Link
----@field protocol projector.core.Protocol
----@field carrier "serial"|"gateway"|"session"
----@field byte_time? number on the wire
----@field idle? number after which a session is let go
----@field probes projector.core.Command[] the reads that get it back in step
----@field trace? fun(event: projector.core.QueueEvent, bytes: string, meaning: string)
-
----@class projector.core.Queue
-local Queue = {}
-
----Waits for the request's end.
----@param command? projector.core.Command nil closes the link, once the last gap has passed
----@param seconds number from its turn
----@param once? boolean the first silence or failed connection ends it
----@param background? boolean users' requests go first
----@param receipt? { was_sent: boolean } is filled in even if the task is cancelled
----@return string? data nil too if an optional answer did not come
----@return number spent seconds
----@return string? cause of a failure, from engine/base/failure.h
----@return string? detail
----@return boolean? was_sent
-function Queue:submit(command, seconds, once, background, receipt) end
-
----@return table<projector.core.QueueEvent, integer>
-function Queue:counts() end
-
----@return boolean false if a request is under way
-function Queue:free_if_unused() end
-
----Says that no background request will come for a while, so a session that no user has had lately is closed at once.
-function Queue:rest() end
-
 ---While they are muted, no queue calls its `trace`.
 ---@param are_muted boolean
 function core.mute_traces(are_muted) end
-
----@param settings projector.core.QueueSettings
----@return projector.core.Queue
-function core.queue(settings) end
 
 -- Files. These calls block, as io.open does, and give the system's text for a failure.
 

@@ -65,6 +65,8 @@ projector = {}
 ---@field baud? integer if not the model's
 ---@field parity? "none"|"even"|"odd" if not the model's
 ---@field standby? "normal"|"silent" with "silent", no answer counts as off
+---@field cool_down? projector.Duration for which it may still be cooling when it has fallen silent; the model's
+---@field wake? string|{ mac: string, address?: string, port?: integer } "on" sends Wake-on-LAN if it is unreachable
 ---@field poll? projector.Duration|false how often it is looked at in the background; 5 s by default
 ---@field verify? boolean false trusts acknowledgements, and reads nothing back
 ---@field timeout? projector.Duration of a whole call
@@ -78,6 +80,7 @@ projector = {}
 ---What the model cannot tell in its present state is missing.
 ---@class projector.Status
 ---@field power projector.Power
+---@field inferred? true the projector is silent, and `power` is what that means
 ---@field input? string
 ---@field faults? string[]
 ---@field lamp_hours? number
@@ -424,6 +427,7 @@ function projector.on(name, handler) end
 ---@field ready? string|false a switch that is off during a lock-out
 ---@field warm_up? projector.Duration|false for which it is still warming after its status says on
 ---@field lag? projector.Duration that its status may take to follow a power key; 10 s
+---@field cool_down? projector.Duration for which it may still be cooling when it has fallen silent; 150 s
 ---@field low_power? string|false the status of a standby that may be silent, and needs the key twice
 
 ---@class projector.ModelTable

@@ -33,7 +33,7 @@ async function readSettings() {
   const { signal } = reading = new AbortController();
   if (!device) return;
   const isReadable = isOn(device) || (device.online && ["status", "network"].includes(group));
-  const trouble = device.online === false && device.error;
+  const trouble = device.error;
   setText(notice, trouble ? sentence(trouble.message)
     : isReadable || group === "remote" ? "" : "These settings can be changed while the projector is on.");
   for (const setting of settings) {

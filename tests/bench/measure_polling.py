@@ -44,7 +44,7 @@ def cost(bench, count):
 def measure(bench):
     few, many = cost(bench, 1000), cost(bench, 10000)
     yield Figure("1,000 projectors polled: processor", few.percent, "%",
-                 f"{few.responder_percent:.1f} %: the responder, in C", at_most=5)
+                 f"{few.responder_percent:.1f} %: the responder, in C", at_most=4)
     yield Figure("1,000 projectors polled: most resident", few.megabytes, "MB", "-", at_most=32)
     yield Figure("10,000 projectors polled: processor", many.percent / few.percent, "x",
                  f"{many.percent:.1f} % against {few.percent:.1f} %", at_most=GROWTH_AT_MOST)

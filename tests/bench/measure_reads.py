@@ -44,4 +44,4 @@ def measure(bench):
             for name in list(clients)[1:]:
                 yield Figure(f"reads a second: {link.name}, {placement}, against {name}", rates["ours"] / rates[name],
                              "x", f"{rates['ours']:.0f} against {rates[name]:.0f}",
-                             at_least=0.8 if name == "bare C" else 1, decimals=2)
+                             at_least=0.85 if name == "bare C" else 1, decimals=2)

@@ -31,6 +31,9 @@ class Serve(serving.TestCase):
         self.eval('projector.open("p").emulator:fault("overheat")')
         daemon.wait_for(r'"name": ?"fault"')
         daemon.wait_for(r"power is off")
+        # Silence just after cooling would be a standby.
+        self.eval('projector.open("p").emulator:press("power_on")')
+        daemon.wait_for(r"power is on \(was")
         self.eval('projector.open("p").emulator:fault("silent")')
         daemon.wait_for(r'"name": ?"offline"')
         self.assertEqual(daemon.stop().status, 0)

@@ -69,7 +69,7 @@ local function check_nothing_is_left(p, task_count)
   assert(tasks.drain(60), "a task goes on")
   assert(not runs.active()[1], "a run has not ended")
   assert(count_tasks() == task_count, "a task is left")
-  assert(not p.line.lock[1] and not p.line.socket.lock[1], "a lock is held")
+  assert(not p.line.lock[1] and not p.line.place.goal, "a lock or a goal is left")
   local violation = (emulator or p.emulator).violations[1]
   assert(not violation, violation and violation.text)
 end

@@ -1,9 +1,11 @@
 #!/usr/bin/env python3
-"""Shows that the simulation can fail: breaks one rule at a time in a scratch copy, and expects each to be caught.
+"""Shows that the checks can fail: breaks one rule at a time in a scratch copy, and expects the simulation or a search
+of every state to catch it.
 
 usage: break_rules.py [WORD]    only the rules whose names contain WORD
 """
 
+import re
 import shutil
 import subprocess
 import sys
@@ -11,27 +13,60 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-SEEDS = range(1, 18)
+SEEDS = range(1, 41)
+POWER, LAMP, GOAL = (f"engine/device/{name}.c" for name in ("power", "lamp", "goal"))
+EXCHANGE = "engine/queue/exchange.c"
 
-# The rule, its file, the text that keeps it, and the text that breaks it.
+# The rule, its file, the text that keeps it, the text that breaks it, and what is to catch it: the simulation, or the
+# searches whose names match a pattern.
+SIMULATION = None
 RULES = [
-    ("a fence follows a time-out", "engine/queue/exchange.c",
-     "bool needs_fence = queue->ledger.owed > 0 &&", "bool needs_fence = false &&"),
-    ("the gap follows an answer", "engine/queue/exchange.c",
-     "queue->last_gap_ns = command->gap_ns;", "queue->last_gap_ns = 0;"),
-    ("a key is never retried", "engine/queue/exchange.c",
-     "if (!exchange.command->repeatable && requests_serve(", "if (false && requests_serve("),
+    ("a fence follows a time-out", EXCHANGE, "if (ledger->count == 0 || (", "if (true || (", SIMULATION),
+    ("fences go on until nothing is owed", "engine/queue/ledger.c", "if (span.count == 0) {", "if (true) {",
+     SIMULATION),
+    ("the gap follows an answer", EXCHANGE, "last_gap_ns = command->gap_ns;", "last_gap_ns = 0;", SIMULATION),
+    ("a key is never retried", EXCHANGE, "if (!exchange.command->repeatable &&", "if (false &&", SIMULATION),
     ("a request ends by its deadline", "engine/queue/requests.c",
-     "request->started_ns + request->budget_ns;", "request->started_ns + 2 * request->budget_ns;"),
-    ("a write is read back", "lua/projector/device/write.lua",
-     "if not failure and values.holds(held, value) then return end", "if not failure then return end"),
-    ("power-off waits out the lock-out", "lua/projector/device/power.lua",
-     'if not reading or reading.state ~= "on" or reading.is_locked then return end',
-     'if not reading or reading.state ~= "on" then return end'),
-    ("lamps on a circuit keep its gap", "lua/projector/device/circuits.lua",
-     "self.circuit.free_at = core.now() + self.gap", "self.circuit.free_at = core.now()"),
-    ("polls go on after a failure", "lua/projector/device/poll.lua",
-     "    elseif ok and failure then\n      waiting.sleep(every)", "    elseif ok and failure then\n      return"),
+     "started_ns + request->budget_ns;", "started_ns + 2 * request->budget_ns;", SIMULATION),
+    ("a write is read back", "engine/device/set.c", "if (setting->verifies)", "if (false)", SIMULATION),
+    ("polls go on after a failure", "engine/device/poll.c",
+     "AFTER_DENIAL_NS : poll->period_ns;", "AFTER_DENIAL_NS : 24 * AFTER_DENIAL_NS;", SIMULATION),
+    ("lamps on a circuit keep its gap", "engine/device/circuit.c",
+     "later_ns(circuit->struck_ns, time_ns);", "later_ns(circuit->struck_ns, time_ns - 4 * SECOND_NS);", SIMULATION),
+    ("a blocked lamp is not struck", GOAL, "if (!lamp_permits(&machine->lamp, goal->asked_ns))", "if (false)",
+     SIMULATION),
+    ("off waits out a lock-out", GOAL, " || power->is_locked)\n        return GOAL_LOOK;",
+     ")\n        return GOAL_LOOK;", SIMULATION),
+    ("silence after cooling is cooling", POWER, "power->lock_ns = now_ns + rules->cool_down_ns;",
+     "power->lock_ns = now_ns;", SIMULATION),
+    ("on waits out the cooling", GOAL, "if (power->state == POWER_COOLING)\n", "if (false)\n", "power, with statuses*"),
+    ("a status may lag behind on", POWER, "if (phase != PHASE_OFF || asked_ns >= power->lag_ns)", "if (true)",
+     "power, with statuses*"),
+    ("a status may lag behind off", POWER, "if (phase != PHASE_ON || asked_ns >= power->lag_ns)", "if (true)",
+     "power, with statuses*"),
+    ("only silence after cooling is off", POWER, "return power->has_cooled && !power", "return !power",
+     "power, with statuses*"),
+    ("one that answers in standby is never inferred off", POWER,
+     "power->has_cooled && !power->answers_in_standby ?", "power->has_cooled ?", "power, with statuses*"),
+    ("only an accepted off begins a silent cooling", POWER, "? TRUST_IF_ACCEPTED : TRUST_NONE",
+     "? TRUST_FULL : TRUST_NONE", "power, with statuses*"),
+    ("a blind on waits out a lock-out", POWER, "power->silences > 0 && now_ns >= power->lock_ns;",
+     "power->silences > 0;", "power, with a low*"),
+    ("the second waking key is not sent late", GOAL, " || now_ns >= first_ns + rules->pair_ns)", ")",
+     "power, with a low*"),
+    ("a timed warm-up is waited for", POWER, "status->asked_ns < power->warm_ns)", "false)", "power, with a timed*"),
+    ("a restart keeps the last key", POWER, "power->keys = stored.keys & KEY_TOGGLE;", "", "power, through*"),
+    ("a goal ends at its deadline", GOAL, "return GOAL_OVERDUE;", "return GOAL_LOOK;", "deadlines"),
+    ("three failed starts block a lamp", LAMP, "lamp->failed_starts += lamp->failed_starts < LAMP_FAILURES_LIMIT;",
+     "lamp->failed_starts = 1;", "failed starts"),
+    ("an ask gets one strike", LAMP, "asked_ns != LONG_AGO_NS && asked_ns >= lamp->blocked_ns",
+     "asked_ns != LONG_AGO_NS", "failed starts"),
+    ("only a lamp that has burnt a while is forgiven", LAMP, "if (now_ns >= lamp_due_ns(lamp, rules))", "if (true)",
+     "losses*"),
+    ("three losses of power block a lamp", LAMP, "return is_one_too_many &&", "return false &&", "losses*"),
+    ("an error blocks a lamp", LAMP, "if (news == 0)", "if (true)", "errors"),
+    ("a restart keeps the failed starts", LAMP, "    lamp->errors = 0;\n",
+     "    lamp->errors = lamp->failed_starts = 0;\n", "failed starts, through*"),
 ]
 
 
@@ -49,8 +84,9 @@ def trial(copy, program, seed):
     return run(program, "--virtual-time", "run", copy / "tests/simulation/trial.lua", str(seed))
 
 
-def catch(copy):
+def simulate(copy):
     """Returns what the first seed that fails has to say, or None."""
+    build("--build", copy / "build", "--target", "projector")
     for seed in SEEDS:
         result = trial(copy, copy / "build/projector", seed)
         if result.returncode == 0:
@@ -63,14 +99,21 @@ def catch(copy):
     return None
 
 
-def try_rule(copy, path, kept, broken):
+def search(copy, pattern):
+    """Returns the property that the search finds broken, or None."""
+    build("--build", copy / "build", "--target", "power_search")
+    found = re.search(r"broken: .*", run(copy / "build/tests/search/power_search", pattern).stdout)
+    return found and f"the search, {found[0]}"
+
+
+def try_rule(copy, path, kept, broken, pattern):
     source = (copy / path).read_text()
     if source.count(kept) != 1:
         sys.exit(f"{path} must have this exactly once: {kept}")
     (copy / path).write_text(source.replace(kept, broken))
-    build("--build", copy / "build")
+    verdict = simulate(copy) if pattern is SIMULATION else search(copy, pattern)
     (copy / path).write_text(source)
-    return catch(copy)
+    return verdict
 
 
 def main():
@@ -81,8 +124,8 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder) / "projector"
         shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".git", "build", "build-*", "node_modules"))
-        build("-S", copy, "-B", copy / "build")
-        build("--build", copy / "build")
+        build("-S", copy, "-B", copy / "build", "-DPROJECTOR_TESTS=ON")
+        build("--build", copy / "build", "--target", "projector", "--parallel", "2")
         shutil.copy(copy / "build/projector", copy / "sound")
         for name, *change in rules:
             verdict = try_rule(copy, *change)

@@ -7,7 +7,8 @@ local M = {}
 ---@class simulation.Command one that has left the engine
 ---@field label string
 ---@field time number
----@field fields? projector.core.CommandFields nil for a fence
+---@field is_optional? boolean nobody waits long for its answer
+---@field phase? projector.emulator.Phase the emulator's, as the command reached it
 ---@field report? string the frame that comes unasked before its answer
 
 ---@class simulation.Cable
@@ -16,6 +17,7 @@ local M = {}
 ---@field report? string the last unasked frame
 ---@field reported_at? number
 ---@field answered table<string, number> by label: when the last command left whose answer has been delivered
+---@field last_answered table<string, simulation.Command> that command
 ---@field on_dropped fun(command: simulation.Command, awaited: simulation.Command) it met a projector that was busy
 ---@field is_cut? boolean bytes vanish
 ---@field is_unplugged? boolean connections are closed, and new ones too
@@ -25,7 +27,9 @@ Cable.__index = Cable
 function Cable:deliver(parcel)
   if self.is_cut or not parcel.connection.open then return end
   local command = parcel.command
-  if command then self.delivered, self.answered[command.label] = command, command.time end
+  if command then
+    self.delivered, self.answered[command.label], self.last_answered[command.label] = command, command.time, command
+  end
   if command and command.report then self.reported_at, self.report = core.now(), command.report end
   parcel.peer.write(parcel.bytes)
 end
@@ -67,6 +71,7 @@ function Cable:connect(connect, way, peer)
     receive = function(_, bytes)
       if self.is_cut then return end
       local dropped, command = emulator.counts.dropped, self.leaving
+      if command then command.phase = emulator.unit.power.phase end
       connection:receive(bytes)
       if emulator.counts.dropped > dropped then return self.on_dropped(command, self.taken) end
       self.taken = command
@@ -77,7 +82,7 @@ end
 ---@param emulator projector.Emulator that nothing has connected to yet
 ---@return simulation.Cable
 function M.attach(emulator)
-  local cable = setmetatable({ emulator = emulator, answered = {} }, Cable)
+  local cable = setmetatable({ emulator = emulator, answered = {}, last_answered = {} }, Cable)
   local connect, faults = emulator.connect, emulator.unit.faults
   local distort = faults.distort
   function faults.distort(_, answer, before, wire)

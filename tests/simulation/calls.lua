@@ -5,13 +5,17 @@ local errors = require("projector.base.errors")
 local journal = require("simulation.journal")
 local lookup = require("projector.device.lookup")
 local sites = require("projector.site")
+local tasks = require("projector.task")
 
 local M = {}
 
 local KEYS = { "menu", "enter", "up", "down" }
 local MIX = {
-  "get", "get", "get", "get", "set", "set", "set", "set", "apply", "apply", "key", "key", "status", "power",
+  "get", "get", "get", "get", "set", "set", "set", "set", "apply", "apply", "key", "key", "status",
 }
+local POWER_MIX = { "on", "on", "on", "on", "on", "off", "off", "off", "off", "off", "power_key" }
+-- Five starts, each with two waking keys; and three times "off".
+local KEYS_OF_A_CALL_AT_MOST = { on = 10, off = 3 }
 local EXPECTED = {
   not_applicable = true, not_applied = true, timeout = true, unreachable = true, superseded = true, rejected = true,
 }
@@ -41,38 +45,45 @@ function Call:check_held(invariant, name, value)
 end
 
 ---@return string? why the engine may take the power for what it is not
-function Call:excuse_power()
-  local witness = self.witness
-  if witness.meddled_at + witness.model.power.lag >= self.began then return "power changed unseen" end
+function Call:excuse_power(wanted)
+  local witness, hearsay = self.witness, self.witness.hearsay
+  if witness.spell.is_own or witness:has_told_of_spell() and not witness.model.power.warm_up then return nil end
+  if hearsay.told_at >= self.began then
+    local blind_seconds = witness.model.power.lag + (witness.model.power.warm_up or 0)
+    return witness.meddled_at + blind_seconds >= hearsay.told_at and "power changed unseen" or nil
+  end
+  local was_dark = hearsay.told and hearsay.told.state ~= "on" or hearsay.cooling_at > hearsay.told_at
+  if wanted == "off" and was_dark and not hearsay.stands_by and witness.meddled_at > hearsay.told_at - 3 then
+    return "lit by hand in a silent standby"
+  end
 end
 
-function Call:check_power(wanted)
+function Call:switch(wanted)
   local witness = self.witness
+  local _ <close> = witness:permit(witness.model.power[wanted], KEYS_OF_A_CALL_AT_MOST[wanted])
+  if wanted == "on" then witness.lamp:note_call(tasks.context().ask) end
+  journal.count(("asked: %s%s"):format(wanted, tasks.context().is_keeper and ", by a script that keeps it so" or ""))
+  self.device:set("power", wanted)
   -- `hours` leaves alone a projector that a person has switched.
   if sites.spares(self.device) or witness:has_held("power", wanted, self.began) then return end
-  local is_asleep = wanted == "off" and witness.model.power.low_power and witness.requests.silent_at >= self.began
-  local excuse = is_asleep and "silence taken for standby" or self:excuse_power()
-  if excuse then return journal.count("excused: " .. excuse) end
-  self:check_held("writes", "power", wanted)
+  local excuse = self:excuse_power(wanted)
+  if excuse then return journal.excuse(excuse) end
+  self:check_held("done", "power", wanted)
 end
 
----"The projector is cooling" must be true, or follow from a key that has left or is about to.
+---"The projector is cooling" must be true, or follow from a key that has left, or from a silence after cooling.
 function Call:check_refusal(failure)
   local witness, rules = self.witness, self.witness.model.power
   if not failure.message:find("the projector is cooling") or witness:has_held("power", "cooling", self.began) then
     return
   end
-  local label = "key " .. rules.off
-  local patience = rules.lag + LAG_MARGIN_SECONDS + witness.line.reply_seconds
-  local left_at, timing = witness.requests.sent_at[label] or -math.huge, witness.model.timing
-  -- An Epson says nothing while it cools.
-  if witness.requests.knows_of < left_at + patience or witness.requests.told_at >= self.began then
-    patience = patience + (timing.answer_for[rules.off] or 0) + (timing.gap_after[rules.off] or 0)
-  end
-  if left_at + patience >= self.began or witness.requests:find(label) > 0 then return end
-  if witness.requests.knows_of < self.began and witness.requests.told_at >= self.began then
-    return journal.count("excused: a late reply to the same probe")
-  end
+  local hearsay, timing = witness.hearsay, witness.model.timing
+  local patience = rules.lag + LAG_MARGIN_SECONDS + witness.line.reply_seconds + (timing.answer_for[rules.off] or 0)
+    + (timing.gap_after[rules.off] or 0)
+  if (hearsay.sent_at[hearsay.off_key] or -math.huge) + patience >= self.began then return end
+  if hearsay.failed_at >= self.began and hearsay.cooling_at + patience + rules.cool_down >= self.began then return end
+  -- The status said off, and then the lock-out of a start was taken for that of a stop.
+  if rules.ready and witness.meddled_at >= self.began then return journal.excuse("power changed unseen") end
   self:check_held("answers", "power", "cooling")
 end
 
@@ -91,6 +102,7 @@ end
 function CALLS.set(call)
   local name = call.random:pick(call.witness.items)
   local value = call:any_value(name)
+  local _ <close> = call.witness:begin_write()
   call.device:set(name, value)
   call:check_held("writes", name, value)
 end
@@ -101,6 +113,7 @@ function CALLS.apply(call)
     local name = call.random:pick(call.witness.items)
     names[position], values[name] = name, call:any_value(name)
   end
+  local _ <close> = call.witness:begin_write()
   call.device:apply(values)
   for _, name in ipairs(names) do call:check_held("writes", name, values[name]) end
 end
@@ -110,6 +123,7 @@ function CALLS.key(call)
   local key, times = call.random:pick(KEYS), call.random:between(1, 3)
   if not call.witness.model.key[key] then
     local _ <close> = call.witness:permit("volume", 1)
+    local _ <close> = call.witness:begin_write()
     return call.device:action("volume", "up")
   end
   local _ <close> = call.witness:permit(key, times)
@@ -117,22 +131,20 @@ function CALLS.key(call)
 end
 
 function CALLS.on(call)
-  call.device:set("power", "on")
-  call:check_power("on")
+  call:switch("on")
 end
 
 function CALLS.off(call)
-  call.device:set("power", "off")
-  call:check_power("off")
+  call:switch("off")
 end
 
 function CALLS.power_key(call)
-  local key = call.witness.model.power[call.random:pick({ "on", "off" })]
-  local _ <close> = call.witness:permit(key, 1)
+  local witness, wanted = call.witness, call.random:pick({ "on", "off" })
+  local key = witness.model.power[wanted]
+  local _ <close> = witness:permit(key, 1, true)
+  if wanted == "on" then witness.lamp:note_call(tasks.context().ask) end
   call.device:ir(key)
 end
-
-local POWER_MIX = { "on", "on", "on", "on", "on", "on", "on", "on", "on", "on", "off", "power_key" }
 
 function Call:__close()
   self.watchdog:cancel()
@@ -143,8 +155,7 @@ end
 ---@param random simulation.Random
 ---@param kind? "on"|"off" any call, if nil
 function M.make(witness, random, kind)
-  kind = kind or random:pick(MIX)
-  if kind == "power" then kind = random:pick(POWER_MIX) end
+  kind = kind or random:pick(random:chance(witness.power_share) and POWER_MIX or MIX)
   local call <close> = setmetatable({
     device = projector.open(witness.name), witness = witness, random = random, began = core.now(),
     watchdog = core.after(CALL_SECONDS_AT_MOST, function()

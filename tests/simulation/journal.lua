@@ -1,6 +1,7 @@
 -- What a trial has seen: a digest of everything, a tally, and on request a trace. A broken invariant ends the trial.
 
 local core = require("projector.core")
+local excuses = require("simulation.excuses")
 local text = require("projector.base.text")
 
 local M = { digest = 0, tally = {}, is_tracing = false }
@@ -30,6 +31,13 @@ end
 ---@param name string
 function M.count(name)
   M.tally[name] = (M.tally[name] or 0) + 1
+end
+
+---@param name string one of excuses.lua
+function M.excuse(name)
+  assert(excuses[name], name)
+  M.count("excused: " .. name)
+  M.note("the simulation", "excuses", name)
 end
 
 ---@param invariant string

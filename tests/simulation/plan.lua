@@ -6,6 +6,8 @@ local PROJECTORS = 4
 local SERIAL, GATEWAY = "/dev/ttyUSB%d", "tcp://127.0.0.%d:4001"
 
 M.CIRCUIT_GAP_SECONDS = 5
+-- From the first of two waking keys to the second, at most.
+M.PAIR_SECONDS = 12
 
 local WAYS = {
   { "hw50es", SERIAL }, { "vw1100es", "sdcp://127.0.0.%d" }, { "hc3800", SERIAL }, { "pjlink", "pjlink://127.0.0.%d" },

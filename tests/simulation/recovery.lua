@@ -3,6 +3,7 @@
 local calls = require("simulation.calls")
 local core = require("projector.core")
 local journal = require("simulation.journal")
+local known = require("projector.device.known")
 local live = require("projector.schedule.live")
 local runs = require("projector.scene.runs")
 local tasks = require("projector.task")
@@ -29,18 +30,23 @@ end
 local function expect_power(world, wanted)
   for _, witness in ipairs(world.witnesses) do
     expect(witness, "the power", witness.emulator:power(), wanted)
-    expect(witness, "the power as polled", witness.line.known.power, wanted)
-    expect(witness, "being online", witness.line.is_online, true)
+    expect(witness, "the power as polled", known.of(witness.line).values.power, wanted)
+    expect(witness, "being online", known.of(witness.line).online, true)
     expect(witness, "the count of tasks at its lock", #witness.line.lock, 0)
   end
 end
 
 local function expect_service(witness, random)
-  expect(witness, "the input as polled", witness.line.known.input, witness.emulator:peek("input"))
+  expect(witness, "the input as polled", known.of(witness.line).values.input, witness.emulator:peek("input"))
   for _, kind in ipairs({ "get", "key", "status", "set" }) do
     local ok, failure = pcall(calls.make, witness, random, kind)
     if not ok then journal.fail("recovery", witness.name, "%s", failure) end
   end
+end
+
+local function close_room()
+  timetable.sleep_until(timetable.OPEN_SECONDS - 1)
+  projector.sleep(SWITCH_SECONDS)
 end
 
 ---@param world simulation.World
@@ -48,8 +54,12 @@ function M.check(world)
   world.is_calm = true
   world:load()
   wait_for_runs()
-  timetable.sleep_until(timetable.OPEN_SECONDS - 1)
-  projector.sleep(SWITCH_SECONDS)
+  -- A projector that was left asleep and unheard cannot be known to be off, until it has been woken once.
+  close_room()
+  for _, witness in ipairs(world.witnesses) do expect(witness, "the power", witness.emulator:power(), "off") end
+  timetable.sleep_until(SWITCH_SECONDS)
+  expect_power(world, "on")
+  close_room()
   expect_power(world, "off")
   timetable.sleep_until(SWITCH_SECONDS)
   expect_power(world, "on")

@@ -6,10 +6,13 @@ local core = require("projector.core")
 local json = require("projector.base.json")
 local names = require("projector.base.names")
 
-local TRIAL = (arg[0]:match("^(.*)/") or ".") .. "/trial.lua"
+local FOLDER = arg[0]:match("^(.*)/") or "."
+local TRIAL = FOLDER .. "/trial.lua"
 local PROGRAM = assert(core.real_path("/proc/self/exe"))
 local EXCHANGES, PROGRESS_EVERY_SEEDS = 40000, 20
 local TRIAL_SECONDS_AT_MOST = 600
+-- A short run may be unlucky, so each is allowed the excuses of so many more exchanges.
+local LUCK_EXCHANGES = 1000000
 local TRACE_LINES = 40
 -- A run in which one of these never happens has tested less than it seems to.
 local NEEDED = {
@@ -58,4 +61,12 @@ for _, name in ipairs(NEEDED) do assert(totals[name], "the tally has no " .. nam
 assert(trial(first_seed).stdout == first_output, ("seed %d does not replay"):format(first_seed))
 
 for _, name in ipairs(names.sorted(totals)) do print(("%10d  %s"):format(totals[name], name)) end
+local ceilings = dofile(FOLDER .. "/excuses.lua")
+for _, name in ipairs(names.sorted(ceilings)) do
+  local count, most = totals["excused: " .. name] or 0, ceilings[name] * (totals.exchanges + LUCK_EXCHANGES) // 1000000
+  if count > most then
+    print(("broken: excuses: %s: %d times, where %d are allowed"):format(name, count, most))
+    os.exit(1)
+  end
+end
 print(("seeds %d to %d: every invariant held, and seed %d replayed exactly"):format(first_seed, seed, first_seed))

@@ -1,10 +1,12 @@
 -- Everything that happens to a site: people who start and cancel scenes, reloads, and faults of every kind.
 
 local asks = require("projector.task.ask")
+local calls = require("simulation.calls")
 local core = require("projector.core")
 local journal = require("simulation.journal")
 local live = require("projector.schedule.live")
 local runs = require("projector.scene.runs")
+local tasks = require("projector.task")
 local timetable = require("simulation.timetable")
 
 local M = {}
@@ -76,6 +78,11 @@ function FAULTS.lamp(witness, random)
   witness:meddle(witness.emulator.fault, random:pick({ "lamp_fails=1", "lamp_fails=3", "lamp_error=1", "overheat" }))
 end
 
+function FAULTS.refusal(witness)
+  witness.emulator:fault("refuse=" .. witness.model.power.status)
+  return function() witness.emulator:heal("refuse") end
+end
+
 function FAULTS.remote(witness, random)
   witness:meddle(witness.emulator.press, witness.model.power[random:pick({ "on", "on", "off" })])
 end
@@ -93,6 +100,7 @@ local MIX = {}
 for _, share in ipairs({
   { "counted", 80 }, { "late", 30 }, { "menu", 30 }, { "stall", 12 }, { "spell", 10 }, { "nak", 10 }, { "habit", 8 },
   { "cut", 4 }, { "unplug", 4 }, { "mute", 2 }, { "remote", 2 }, { "reboot", 1 }, { "lamp", 1 },
+  { "refusal", 2 },
 }) do
   for _ = 1, share[2] do MIX[#MIX + 1] = share[1] end
 end
@@ -137,6 +145,54 @@ end
 
 M.FAULT_SECONDS_AT_MOST = 60
 
+---What may dog one projector for a whole storm. Each is told when its power changes.
+local PLAGUES = {}
+
+function PLAGUES.none() end
+
+-- The time when silence is easiest to take for a standby.
+function PLAGUES.silent_cooling(witness, state, random)
+  if state ~= "cooling" then return end
+  core.after(random:fraction() * 10, function()
+    witness.emulator:fault(("%s=%d"):format(random:pick({ "silent", "lose_answers" }), random:between(2, 12)))
+  end)
+end
+
+function PLAGUES.dead_lamp(witness, state, random)
+  if state == "warming" and random:chance(0.9) then witness.emulator:fault("lamp_fails=1") end
+end
+
+function PLAGUES.brown_outs(witness, state, random)
+  if state ~= "on" then return end
+  core.after(10 + random:fraction() * 20, function()
+    witness:meddle(witness.emulator.set_mains, false)
+    core.after(15 + random:fraction() * 15, function() witness.emulator:set_mains(true) end)
+  end)
+end
+
+---Keeps a projector on, as a script does that nobody has asked.
+local function insist(witness, random, ends)
+  while core.now() < ends do
+    pcall(calls.make, witness, random, "on")
+    projector.sleep(5 + random:seconds(60))
+  end
+end
+
+---@param world simulation.World
+---@param ends number
+local function begin_plague(world, ends)
+  local random = world.random
+  local witness = random:pick(world.witnesses)
+  local name = random:pick({ "none", "silent_cooling", "dead_lamp", "brown_outs" })
+  journal.note(witness.name, "plague:", name)
+  function witness.on_power(state)
+    if core.now() < ends - M.FAULT_SECONDS_AT_MOST then PLAGUES[name](witness, state, random) end
+  end
+  if name ~= "dead_lamp" and name ~= "brown_outs" then return end
+  witness.power_share = 0.001
+  tasks.start(insist, { name = "a keeper", context = { site = live.site, is_keeper = true } }, witness, random, ends)
+end
+
 ---Returns when the last fault has been undone.
 ---@param world simulation.World
 ---@param seconds number
@@ -144,6 +200,7 @@ function M.rage(world, seconds)
   local random, ends = world.random, core.now() + seconds
   local storm = setmetatable({ world = world, random = random, jumps = 0 }, Storm)
   local fury = random:pick({ 0.1, 0.3, 0.6 })
+  begin_plague(world, ends)
   while core.now() < ends do
     projector.sleep(random:seconds(4))
     if random:chance(fury) then storm:fault() end

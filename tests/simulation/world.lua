@@ -1,6 +1,7 @@
 -- One trial's site, running as under the daemon, with an emulator and a witness behind each port.
 
 local core = require("projector.core")
+local events = require("projector.site.events")
 local journal = require("simulation.journal")
 local live = require("projector.schedule.live")
 local output = require("projector.task.output")
@@ -8,6 +9,7 @@ local outside = require("projector.host.outside")
 local plan = require("simulation.plan")
 local randoms = require("simulation.random")
 local records = require("projector.schedule.records")
+local requests = require("simulation.requests")
 local site_file = require("projector.site.file")
 local state = require("projector.state")
 local tasks = require("projector.task")
@@ -40,10 +42,12 @@ function World:load()
   if ok == (self.has_mistake or false) then journal.fail("errors", "the site", "%s", ok and "it loaded" or site) end
   if not ok then return end
   for position, device in ipairs(site.devices) do
-    self.witnesses[position] = self.witnesses[position] or witnesses.new(device)
+    if not self.witnesses[position] then
+      self.witnesses[position] = witnesses.new(device)
+      -- One that is switched all the time is seldom on for long, and so takes few writes.
+      self.witnesses[position].power_share = self.random:pick({ 0.003, 0.01, 0.03, 0.1 })
+    end
     assert(device.line == self.witnesses[position].line, "a reload keeps the line")
-    -- A line with a stand-in would poll as in a rehearsal, only when something has changed.
-    device.line.news = nil
   end
   live.enter(site)
 end
@@ -71,6 +75,12 @@ function M.start(seed, folder)
   assert(core.is_virtual(), "the simulation needs --virtual-time")
   timetable.set_clock(MIDNIGHT + 10 * HOUR_SECONDS + random:between(0, timetable.PERIOD_SECONDS))
   live.start()
+  requests.start()
+  events.listen(function(event, line)
+    for _, witness in ipairs(event.name == "fault" and event.error and world.witnesses or {}) do
+      if witness.line == line then witness.lamp:note_fault() end
+    end
+  end)
   state.open(nil)
   records.open(nil)
   world:load()

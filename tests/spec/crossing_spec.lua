@@ -15,7 +15,7 @@ rig.test("a power key that is cancelled after it has left counts from then", fun
   local p = rig.open("hc3800")
   p:get("contrast")
   spec.fails("timeout", projector.timeout, 0.41, function() p:ir("power_off") end)
-  spec.equal(require("projector.device.power_state").pending(p), "off")
+  spec.equal(p.line.place.projector:state(), "stopping")
   spec.equal(p.emulator.presses, { power_off = 1 })
 end)
 

@@ -1,5 +1,6 @@
 -- Faults that users of other controllers have met in the field.
 
+local known = require("projector.device.known")
 local rig = require("support.rig")
 local spec = require("support.spec")
 
@@ -17,7 +18,7 @@ rig.test("it closes without a byte three times, and then behaves", function()
   spec.truthy(log[4].time - log[3].time > log[2].time - log[1].time, "it backs off")
   p.emulator:fault("drop")
   spec.contains(spec.fails("unreachable", p.get, p, "power"), "closed the connection without replying", "host list")
-  spec.equal(p.line.is_online, false)
+  spec.equal(known.of(p.line).online, false)
   p.emulator:heal()
   spec.equal(p:status().power, "on")
 end)
@@ -45,7 +46,11 @@ rig.test("it refuses picture items in standby, and one item when on", function()
   projector.sleep(60)
   spec.equal(count(rig.heard(p), "A9 00 10 01"), 1)
   spec.truthy(count(rig.heard(p), "A9 00 11 01") > 20)
-  spec.equal(p.line.unavailable, { contrast = true })
+  local unavailable = {}
+  for name, slot in pairs(p.line.slots) do
+    unavailable[name] = select(2, p.line.core:inspect_item(slot.index)) or nil
+  end
+  spec.equal(unavailable, { contrast = true })
   spec.equal(offline, false)
 end)
 

@@ -105,14 +105,14 @@ spec.test("a closing that keeps failing does not switch off an evening event", f
   spec.equal(powers(site), "on off")
 end)
 
-spec.test("a lamp that fails gets three starts at each opening, restarts or not", function()
+spec.test("a lamp that fails gets three starts, and one at each later opening, restarts or not", function()
   local site <close> = running.at("2027-01-04 09:00", room(nil, "?fault=lamp_fails"))
   site:run_until("2027-01-04 09:30")
   site:restart_at("2027-01-04 09:31")
   site:run_until("2027-01-04 16:00")
   spec.equal({ site.b.counts.strikes, site.a:power() }, { 3, "on" })
   site:run_until("2027-01-05 10:00")
-  spec.equal(site.b.counts.strikes, 6)
+  spec.equal(site.b.counts.strikes, 4)
 end)
 
 spec.test("a projector that shuts down hot is left off until the next opening", function()

@@ -25,16 +25,71 @@ rig.test_wires("three failed starts raise fault, and only a person gets more", f
   spec.equal(p.emulator:power(), "on")
 end)
 
-rig.test_wires("two failed starts are forgiven once the lamp is up", function(open)
+rig.test_wires("two failed starts are forgiven once the lamp has burnt for ten minutes", function(open)
   local p = open("power=off")
   for _ = 1, 2 do
     p.emulator:fault("lamp_fails=2")
     p:set("power", "on")
     spec.equal(p.emulator:power(), "on")
+    projector.sleep("10m")
     p:set("power", "off")
   end
   spec.equal(p.emulator.counts.strikes, 6)
 end, function(wire) return wire.model == "vw85" or wire.model == "hc3800" end)
+
+rig.test("a lamp that has burnt for less is not forgiven, and a person gets one strike at a time", function()
+  local p = rig.open("vw85", "power=off&fault=lamp_fails=2")
+  p:set("power", "on")
+  projector.sleep("8m")
+  p:set("power", "off")
+  p.emulator:fault("lamp_fails")
+  for strikes = 4, 6 do
+    rig.as_person(function() spec.equal(spec.fails("not_applied", p.set, p, "power", "on").fault, true) end)
+    spec.equal(p.emulator.counts.strikes, strikes)
+  end
+end)
+
+---It burns for 20 s, is silent for a minute, and is back in standby. A script keeps it on.
+local function keep_on_through_brown_outs(p, pause)
+  local ends = projector.now() + 86400
+  while projector.now() < ends do
+    if pcall(p.set, p, "power", "on") then
+      projector.sleep(20)
+      p.emulator:set_mains(false)
+      projector.sleep(60)
+      p.emulator:set_mains(true)
+    end
+    projector.sleep(pause)
+  end
+end
+
+rig.test("a lamp that loses power three times within two hours is blocked", function()
+  local p = rig.open("hw50es", "power=off", { poll = 5 })
+  local faults = faults_of(p)
+  keep_on_through_brown_outs(p, 60)
+  spec.equal({ p.emulator.counts.strikes, #faults }, { 3, 1 })
+  spec.contains(faults[1].error, "lost power 3 times")
+  rig.as_person(function() p:set("power", "on") end)
+  spec.equal(p.emulator.counts.strikes, 4)
+end)
+
+rig.test("the person whose command finds the third loss still gets a strike", function()
+  local p = rig.open("hw50es", "power=off")
+  for _ = 1, 6 do
+    rig.as_person(function() p:set("power", "on") end)
+    p.emulator:set_mains(false)
+    p.emulator:set_mains(true)
+    p.line:restart()
+    projector.sleep(1)
+  end
+  spec.equal({ p.emulator.counts.strikes, spec.fails("not_applied", p.set, p, "power", "on").fault }, { 6, true })
+end)
+
+rig.test("losses that are further apart block nothing", function()
+  local p = rig.open("hw50es", "power=off", { poll = 30 })
+  keep_on_through_brown_outs(p, 3600)
+  spec.between(p.emulator.counts.strikes, 23, 24)
+end)
 
 rig.test_wires("a lamp error ends the attempts at the first", function(open)
   local p = open("power=off&fault=lamp_error")
@@ -142,6 +197,18 @@ rig.test("the wait for a circuit does not count against a wish", function()
   for position = 1, 3 do devices[position] = rig.open("fx50", "power=off", { circuit = "long" }) end
   projector.group(devices):set("power", "on")
   spec.equal(devices[3].emulator:power(), "on")
+end)
+
+rig.test("after a wait for its circuit, a projector is looked at again before its key", function()
+  projector.site{ circuits = { again = { gap = 20 } } }
+  local options = { circuit = "again" }
+  local first, p = rig.open("fx50", "power=off", options), rig.open("fx50", "power=off", options)
+  first:set("power", "on", { wait = false })
+  p:set("power", "on", { wait = false })
+  projector.sleep(10)
+  p.emulator:press("power_on")
+  p:set("power", "on")
+  spec.equal(p.emulator.presses, {})
 end)
 
 rig.test("a misspelt circuit is an error", function()

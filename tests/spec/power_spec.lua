@@ -45,7 +45,7 @@ rig.test_wires("silence that follows cooling is off", function(open)
   local p = open("power=on&standby=low_power")
   p:set("power", "off")
   spec.equal(p.emulator:power(), "off")
-  spec.equal(p:status(), { power = "off" })
+  spec.equal(p:status(), { power = "off", inferred = true })
   spec.contains(spec.fails("not_applicable", p.set, p, "contrast", 1), "is off")
   spec.contains(spec.fails("not_applicable", p.get, p, "contrast"), "is off")
   p:set("power", "on")
@@ -227,7 +227,42 @@ rig.test("a projector that ignores power off is not pestered for ever", function
   spec.equal(presses, 3)
 end)
 
-rig.test("power takes only on and off", function()
+rig.test("nor is one that ignores power on", function()
+  local p, presses = rig.open("hw50es", "power=off"), 0
+  function p.emulator.unit.press() presses = presses + 1 end
+  spec.fails("not_applied", p.set, p, "power", "on")
+  spec.equal(presses, 3)
+end)
+
+for from, wanted in pairs({ off = "on", warming = "off", on = "off", cooling = "on", low_power = "on" }) do
+  rig.test(("toggle from %s is %s"):format(from, wanted), function()
+    local p = rig.open("hw50es", "power=" .. from)
+    p:set("power", "Toggle")
+    spec.equal(p.emulator:power(), wanted)
+  end)
+end
+
+rig.test("toggle goes against a change that is under way, or a key that the status has yet to follow", function()
+  local p, keyed = rig.open("hw50es", "power=cooling"), rig.open("hw50es", "power=off")
+  p:set("power", "toggle", { wait = false })
+  p:set("power", "toggle")
+  keyed:ir("power_on")
+  keyed:set("power", "toggle")
+  spec.equal({ p.emulator:power(), p.emulator.presses, keyed.emulator:power() }, { "off", {}, "off" })
+end)
+
+rig.test("a scene that toggles writes its other values only when it switches on", function()
+  local p = rig.open("hw50es", "power=off", { name = "toggled" })
+  projector.scene("either", { toggled = { power = "toggle", contrast = 7 } })
+  projector.run("either")
+  spec.equal({ p.emulator:power(), p.emulator:peek("contrast"), p:has("power", "toggle") }, { "on", 7, true })
+  p.emulator:poke("contrast", 8)
+  projector.run("either")
+  spec.equal({ p.emulator:power(), p.emulator:peek("contrast") }, { "off", 8 })
+  spec.fails("bad_value", p.wait, p, "power", "toggle")
+end)
+
+rig.test("power takes only on, off and toggle", function()
   local p = rig.open("hw50es")
   spec.contains(spec.fails("bad_value", p.set, p, "power", "warming"), "on, off")
   spec.equal(p.emulator.counts.frames, 0)

@@ -268,14 +268,15 @@ local function load_site(source)
   script.globals(site).open = function(options)
     return peer.open(options, function(bytes, send) return bytes ~= "" and send("x\n") end)
   end
+  site.files["site.lua"] = source
   return tasks.start(script.compile(source, "site.lua", site.globals),
     { name = "a site", context = tasks.derive({ site = site }) }):share()
 end
 
-test("a reload keeps the line unless the protocol's code has changed", function()
+test("a reload keeps the line unless a file of the site has changed", function()
   local first = load_site(SITE)
   local moved = load_site("-- A comment.\nlocal unused = 1\n" .. SITE:gsub("return spell", "return   spell"))
-  spec.truthy(moved.line == first.line)
+  spec.truthy(moved.line ~= first.line)
   spec.contains(spec.fails("script", moved.get, moved, "power"), "site.lua:6:")
   for old, new in pairs({ ["no number"] = "nonsense", ["code %.%. ENDING"] = "name .. ENDING", ["\\n"] = "\\r" }) do
     spec.truthy(load_site((SITE:gsub(old, new))).line ~= first.line, new)

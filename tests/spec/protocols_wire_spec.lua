@@ -257,7 +257,7 @@ test("Epson: the prompt after PWR ON may take 100 s, and nothing is sent meanwhi
   local began, switching = core.now(), projector.spawn(function() p:set("power", "on") end)
   p.emulator.unit.power.phases.warming.seconds = 97
   projector.sleep(90)
-  spec.equal({ p:get("power"), p.line.is_online }, { "warming", true })
+  spec.equal({ p:get("power"), require("projector.device.known").of(p.line).online }, { "warming", true })
   spec.equal(p.emulator.log[#p.emulator.log].bytes, "PWR ON\r")
   switching:join()
   spec.between(core.now() - began, 99, 101)

@@ -137,6 +137,14 @@ rig.test("equal reads share an exchange, and a read sees the write that was aske
   spec.equal({ projector.parallel(get, function() p:set("contrast", 7) end, get) }, { 50, nil, 7 })
 end)
 
+rig.test("all who share the first read of a protocol in Lua get its answer", function()
+  for _, model in ipairs({ "pjlink", "epson", "sony-adcp" }) do
+    local p = rig.open(model)
+    local function get() return p:get("power") end
+    spec.equal({ projector.parallel(get, get) }, { "on", "on" }, model)
+  end
+end)
+
 rig.test("writes to one item land in the order asked", function()
   local p, writers = rig.open("hw50es", "power=on&fault=lose_writes=2"), {}
   for value = 1, 5 do writers[value] = function() p:set("contrast", value) end end
@@ -165,7 +173,7 @@ rig.test_wires("two scenes and a poll never overlap on the wire", function(open)
   projector.parallel(function() projector.run("contrast") end, function() projector.run("brightness") end)
   projector.sleep(5)
   spec.equal({ p.emulator.counts.writes, p.emulator.presses.menu, p.emulator.counts.dropped }, { 20, 20, 0 })
-  spec.truthy(p.line.known.input, "the poll has run")
+  spec.truthy(require("projector.device.known").of(p.line).values.input, "the poll has run")
 end)
 
 rig.test("a dead projector does not delay a live one", function()

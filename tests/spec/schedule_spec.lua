@@ -197,7 +197,7 @@ spec.test("a frequent schedule does not strike a failing lamp in a loop", functi
   site:run_until("2027-01-04 13:50")
   spec.equal(site.p.counts.strikes, 3)
   site:run_until("2027-01-04 15:00")
-  spec.equal(site.p.counts.strikes, 6)
+  spec.equal(site.p.counts.strikes, 4)
 end)
 
 spec.test("for random schedules, reloads and restarts, what runs is what the timetable said", function()

@@ -4,6 +4,7 @@
 local core = require("projector.core")
 local events = require("projector.site.events")
 local host = require("projector.emulator.host")
+local known = require("projector.device.known")
 local models = require("projector.model")
 local output = require("projector.task.output")
 local outside = require("projector.host.outside")
@@ -26,7 +27,7 @@ local function plug(model, emulator_options, options)
     rig.emulator = host.new(models.find(id), given or { power = "on" })
   end
   rig.install(model, emulator_options)
-  device.line.news, device.line.link.listener = nil, core.listen(function(stream)
+  device.line.link.listener = core.listen(function(stream)
     local function close()
       rig.open = rig.open - 1
       stream:close()
@@ -195,7 +196,7 @@ spec.test("asleep is not off, unless the site says so", function()
   local p = plug("vw1100es", { power = "low_power" })
   spec.contains(spec.fails("timeout", p.get, p, "preset"), "low-power standby")
   p = plug("vw1100es", { power = "low_power" }, { standby = "silent" })
-  spec.equal(p:status(), { power = "off" })
+  spec.equal(p:status(), { power = "off", inferred = true })
   spec.contains(spec.fails("not_applicable", p.set, p, "preset", "tv"), "is off")
 end)
 
@@ -241,7 +242,7 @@ spec.test("the poller asks a projector that comes late, and handlers get their i
   p:on("Color Temp", function(now, before) seen[#seen + 1] = before .. " to " .. now end)
   p:on("colour_tmp", function() end)
   projector.sleep(30)
-  spec.equal({ p.line.is_online, logged }, { false, {} })
+  spec.equal({ known.of(p.line).online, logged }, { false, {} })
   rig.is_up = true
   projector.sleep(15)
   rig.emulator:poke("color_temp", "d65")
@@ -263,6 +264,36 @@ spec.test("a projector that has been away is asked again, since it may be anothe
   rig.is_up = true
   projector.sleep(15)
   spec.equal({ went_offline, p.model }, { true, "sony-vpl-vw1100es" })
+end)
+
+local function open_again(p)
+  outside.replace({ emulator = function() return {} end })
+  local again = projector.open({ port = p.port })
+  outside.replace(nil)
+  spec.truthy(again.line == p.line)
+  return again
+end
+
+spec.test("one that is opened again, as by a reload, is polled with the table that its line has found", function()
+  local p, rig = plug("vw1100es")
+  p:get("power")
+  local again, seen = open_again(p), {}
+  local _ <close> = setmetatable({}, { __close = function() poll.stop(p.line) end })
+  again:on("preset", function(now) seen[#seen + 1] = now end)
+  projector.sleep(10)
+  rig.emulator:poke("preset", "game")
+  projector.sleep(10)
+  spec.equal({ again.model, seen }, { "sony-vpl-vw1100es", { "game" } })
+end)
+
+spec.test("and its errors are still read before a strike", function()
+  local p, rig = plug("vw1100es", { power = "off" })
+  p:get("power")
+  p:get("power")
+  local again = open_again(p)
+  again:get("power")
+  again:set("power", "on")
+  spec.truthy(known.of(p.line).values.faults and rig.emulator.counts.strikes == 1)
 end)
 
 -- Items

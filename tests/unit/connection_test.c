@@ -21,13 +21,13 @@ static void a_rest_ends_a_session_at_once_unless_a_user_has_had_it_lately(void *
     (void)state;
     struct request poll = {.command = rig_command(OPERATION_GET, X, 0), .background = true};
     run_until_done(ask_get(Y));
-    queue_rest(rig.queue);
+    queue_rest(rig.queue, 2 * IDLE_NS);
     run_for(IDLE_NS / 2);
     assert_true(rig.far->is_open);
     run_until_done(ask(poll));
     run_for(IDLE_NS * 3 / 4);
     assert_true(rig.far->is_open);
-    queue_rest(rig.queue);
+    queue_rest(rig.queue, 2 * IDLE_NS);
     run_for(1);
     assert_false(rig.far->is_open);
 }

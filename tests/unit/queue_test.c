@@ -227,10 +227,10 @@ static void rule_4_the_late_answer_to_a_fence_does_not_pass_for_a_later_one(void
     run_until_done(ask_poll(PROBE_A));
     run_until_done(ask_poll(PROBE_B));
     ask_key(POWER_ON)->request.command->unfenced = true;
-    rig.script[5].nak = NAK_RANGE;
+    rig.script[6].nak = NAK_RANGE;
     struct call *write = ask_set(X, 1);
     assert_ends(write, CAUSE_REJECTED);
-    assert_heard(PROBE_A, PROBE_B, POWER_ON, PROBE_A, PROBE_A, X);
+    assert_heard(PROBE_A, PROBE_B, POWER_ON, PROBE_A, PROBE_A, PROBE_B, X);
 }
 
 static void rule_4_a_night_of_silence_costs_only_a_few_fences_once(void **state) {
@@ -243,11 +243,84 @@ static void rule_4_a_night_of_silence_costs_only_a_few_fences_once(void **state)
     run_until_done(key);
     respond_always((struct reaction){0});
     rig.heard_count = 0;
-    rig.script[4].silent = rig.script[6].silent = true;
+    rig.script[5].silent = rig.script[7].silent = true;
     ask_key(KEY);
     ask_key(KEY);
     run_until_done(ask_set(X, 1));
-    assert_heard(PROBE_A, PROBE_A, PROBE_A, PROBE_A, KEY, PROBE_B, KEY, PROBE_A, X);
+    assert_heard(PROBE_A, PROBE_A, PROBE_A, PROBE_A, PROBE_B, KEY, PROBE_A, KEY, PROBE_A, X);
+}
+
+static void rule_4_no_key_leaves_while_an_answer_to_a_fence_is_owed(void **state) {
+    (void)state;
+    rig.script[0].delay_ns = 2 * LATE_NS;
+    rig.script[2].delay_ns = MS(900);
+    run_until_done(ask_poll(PROBE_A));
+    run_until_done(ask_poll(PROBE_B));
+    struct call *key = ask_key(KEY);
+    assert_ends(key, CAUSE_NONE);
+    assert_true(key->has_data);
+    assert_int_equal(heard_item(&rig.heard[rig.heard_count - 1]), KEY);
+    assert_true(rig.heard[rig.heard_count - 1].at_ns > rig.heard[2].at_ns + MS(900));
+}
+
+static void rule_4_a_read_never_gets_the_answer_to_an_earlier_request(void **state) {
+    (void)state;
+    rig.script[0].delay_ns = 2 * LATE_NS;
+    run_until_done(ask_poll(PROBE_A));
+    run_until_done(ask_poll(PROBE_B));
+    struct call *read = ask_get(PROBE_A);
+    assert_ends(read, CAUSE_NONE);
+    assert_true(rig.heard[read->value].at_ns >= read->asked_ns);
+}
+
+static void rule_4_the_answer_to_a_retry_may_be_a_late_one(void **state) {
+    (void)state;
+    rig.script[1].delay_ns = LATE_NS;
+    struct call *prompt = ask_get(X), *late = ask_get(PROBE_A);
+    assert_ends(late, CAUSE_NONE);
+    assert_false(prompt->request.may_be_late);
+    assert_true(late->request.may_be_late);
+    assert_int_equal(late->request.asked_ns, rig.heard[1].at_ns);
+}
+
+static struct reaction ignore_second_probe(const struct heard *heard) {
+    return (struct reaction){.silent = heard_item(heard) == PROBE_B || rig.heard_count == 1};
+}
+
+static void rule_4_where_one_probe_is_never_answered_a_quiet_line_will_do(void **state) {
+    (void)state;
+    rig.react = ignore_second_probe;
+    run_until_done(ask_poll(PROBE_A));
+    assert_ends(ask_set(X, 1), CAUSE_NONE);
+    size_t last = rig.heard_count - 1;
+    assert_int_equal(heard_item(&rig.heard[last - 1]), PROBE_A);
+    assert_int_equal(rig.heard[last].at_ns - rig.heard[last - 1].at_ns, ANSWER_NS + TIMEOUT_NS);
+}
+
+static int64_t left_at_ns;
+
+static bool may_leave_early(struct request *request) {
+    (void)request;
+    return rig_now_ns() < MS(100);
+}
+
+static void note_left(struct request *request) {
+    (void)request;
+    left_at_ns = rig_now_ns();
+}
+
+static void rule_7_a_sender_hears_when_its_command_leaves_and_may_withdraw_it(void **state) {
+    (void)state;
+    rig.script[1].delay_ns = MS(500);
+    ask_get(X);
+    struct call *sent = ask_key(KEY), *withdrawn = ask_key(POWER_ON);
+    sent->request.command->timeout_ns = TIMEOUT_NS;
+    sent->request.may_leave = withdrawn->request.may_leave = may_leave_early;
+    sent->request.left = withdrawn->request.left = note_left;
+    assert_ends(withdrawn, CAUSE_WITHDRAWN);
+    assert_false(withdrawn->request.was_sent);
+    assert_heard(X, KEY);
+    assert_int_equal(left_at_ns, rig.heard[1].at_ns);
 }
 
 static void rule_4_a_frame_that_began_before_the_command_is_not_its_answer(void **state) {
@@ -481,6 +554,11 @@ int main(void) {
         rig_test(rule_4_a_fence_is_not_the_read_that_went_unanswered, serial),
         rig_test(rule_4_the_late_answer_to_a_fence_does_not_pass_for_a_later_one, serial),
         rig_test(rule_4_a_night_of_silence_costs_only_a_few_fences_once, serial),
+        rig_test(rule_4_no_key_leaves_while_an_answer_to_a_fence_is_owed, serial),
+        rig_test(rule_4_a_read_never_gets_the_answer_to_an_earlier_request, serial),
+        rig_test(rule_4_the_answer_to_a_retry_may_be_a_late_one, serial),
+        rig_test(rule_4_where_one_probe_is_never_answered_a_quiet_line_will_do, serial),
+        rig_test(rule_7_a_sender_hears_when_its_command_leaves_and_may_withdraw_it, serial),
         rig_test(rule_4_a_frame_that_began_before_the_command_is_not_its_answer, serial),
         rig_test(rule_4_a_key_can_wake_a_projector_that_answers_no_fence, serial),
         rig_test(rule_5_reads_and_absolute_writes_are_retried, serial),

@@ -74,7 +74,7 @@ function M.set(topic, payload, complain)
   local older = writes[key]
   -- An opposite power request does not wait for the older one, but ends it.
   if older and write.item == "power" then
-    if older.value == write.value and older.device.line == device.line then return end
+    if older.value == write.value and write.value ~= "toggle" and older.device.line == device.line then return end
   elseif older then
     older.next = write
     return

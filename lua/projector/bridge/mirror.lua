@@ -69,10 +69,13 @@ function Mirror:resend()
 end
 
 ---@param topic string
----@param payload string
+---@param payload? string nil withdraws it
 function Mirror:set(topic, payload)
-  if self.payloads[topic] == payload then return end
-  if not self.payloads[topic] then table.insert(self.order, topic) end
+  if self.payloads[topic] == payload and (payload or not ledger.topics()[topic]) then return end
+  if payload and not self.payloads[topic] then table.insert(self.order, topic) end
+  for position = payload and 0 or #self.order, 1, -1 do
+    if self.order[position] == topic then table.remove(self.order, position) end
+  end
   self.payloads[topic] = payload
   self:enqueue(topic)
   self:pump()

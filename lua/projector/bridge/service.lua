@@ -5,6 +5,7 @@ local core = require("projector.core")
 local errors = require("projector.base.errors")
 local events = require("projector.site.events")
 local json = require("projector.base.json")
+local known = require("projector.device.known")
 local ledger = require("projector.bridge.ledger")
 local live = require("projector.schedule.live")
 local member = require("projector.bridge.fleet.member")
@@ -16,7 +17,6 @@ local output = require("projector.task.output")
 local outside = require("projector.host.outside")
 local picture = require("projector.bridge.picture")
 local sessions = require("projector.mqtt.session")
-local state = require("projector.device.state")
 local tasks = require("projector.task")
 local topics = require("projector.mqtt.topics")
 local wait = require("projector.task.wait")
@@ -76,16 +76,16 @@ local function tell(rest, body)
 end
 
 function M.start()
-  state.listen(function(source, item)
-    for _, device in ipairs(current and current.devices[source.line] or {}) do
+  known.listen(function(line, item, value)
+    for _, device in ipairs(current and current.devices[line] or {}) do
       if device.inquiry and device.inquiry.name ~= current.models[device] then show_soon(current) end
-      current.mirror:set(picture.value(current.site, device, item))
+      current.mirror:set(picture.value(current.site, device, item, value))
     end
   end)
   events.listen(function(event, line)
     if not current or event.name ~= "online" and event.name ~= "offline" then return end
     for _, device in ipairs(current.devices[line] or {}) do
-      current.mirror:set(picture.presence(current.site, device))
+      current.mirror:set(picture.presence(current.site, device, event.name == "online"))
     end
   end)
   commands.start()

@@ -69,7 +69,12 @@ end
 
 local function free_ports()
   local lines = package.loaded["projector.device.line"]
-  if lines then tasks.each(lines.in_use(), function(line) line:release(LAST_EXCHANGE_SECONDS) end) end
+  if not lines then return end
+  local poll = package.loaded["projector.device.poll"]
+  tasks.each(lines.in_use(), function(line)
+    if poll then poll.stop(line) end
+    line:release(LAST_EXCHANGE_SECONDS)
+  end)
 end
 
 ---Each signal is heard once only: a second Ctrl-C ends the process on the spot. And as any program in a pipeline, it

@@ -5,9 +5,9 @@ local events = require("projector.site.events")
 local history = require("projector.scene.history")
 local instant = require("projector.time.instant")
 local json = require("projector.base.json")
+local known = require("projector.device.known")
 local output = require("projector.task.output")
 local pause = require("projector.schedule.pause")
-local state = require("projector.device.state")
 local tasks = require("projector.task")
 local values = require("projector.model.values")
 
@@ -37,6 +37,22 @@ local function note_run(entry)
     or entry.status == "waiting" and "waiting for its turn"
     or history.outcome(entry)
   output.log_own(("run %d, %s: %s"):format(entry.id, entry.scene, what))
+end
+
+---@type table<projector.Line, "told"|"refused"> what the log has said of each projector's power
+local power_logged = setmetatable({}, { __mode = "k" })
+
+---A change of power is an event. This tells of the first value, and of a refusal and its end.
+---@type projector.ValueListener
+local function note_power(line, name, value, before)
+  if name ~= "power" then return end
+  local is_first = before == nil or power_logged[line] == "refused" and value == before
+  power_logged[line] = value and "told" or "refused"
+  if not value then
+    output.log_own(("%s: it does not tell its power: %s"):format(known.name_of(line), known.of(line).trouble.message))
+  elseif is_first then
+    output.log_own(("%s: power is %s"):format(known.name_of(line), value))
+  end
 end
 
 ---@param line string
@@ -77,9 +93,7 @@ function M.install()
     local text = describe(event)
     if text then output.log_own(event.device .. ": " .. text) end
   end)
-  state.listen(function(device, name, value, before)
-    if name == "power" and before == nil then output.log_own(("%s: power is %s"):format(device.name, value)) end
-  end)
+  known.listen(note_power)
   pause.watch(function(ends)
     output.log_own(ends and "the schedule is paused until " .. instant.format(ends) or "the schedule has resumed")
   end)

@@ -7,6 +7,7 @@ local models = require("projector.model")
 local open = require("projector.device.open")
 local poll = require("projector.device.poll")
 local ports = require("projector.base.port")
+local power = require("projector.device.power")
 local runs = require("projector.scene.runs")
 local tasks = require("projector.task")
 
@@ -58,8 +59,8 @@ end
 local function free(line, is_idle)
   repeat
     freeing[line] = false
-    while line.power.wish and not line.power.wish.task.has_ended do line.power.wish.task:wait() end
-    if line.owner or poll.is_on(line) then return end
+    power.wait_for_goals(line)
+    if line.owner or poll.device_of(line) then return end
     -- Whoever is still at work may go on with it, and then needs what its queue knows of late answers.
     if is_idle() then line:discard() else line:release() end
   until not freeing[line]

@@ -1,4 +1,4 @@
--- Turns the cause of a failed request into an error that says what to try.
+-- Turns the cause of a failed request, or of a blocked lamp, into an error that says what to try.
 
 local errors = require("projector.base.errors")
 
@@ -73,16 +73,22 @@ local ADVICE = {
   protocol = { "script", "DETAIL" },
 }
 
----The causes with which the projector itself has spoken of this one request.
-M.IS_REFUSAL = { not_applicable = true, later = true, rejected = true, line_error = true, ignored = true }
+-- The causes with which the projector itself has spoken of this one request.
+local IS_REFUSAL = { not_applicable = true, later = true, rejected = true, line_error = true, ignored = true }
 
----@param device projector.Device
----@param subject string? the item or key
----@param cause string
----@param detail string
+---The errors that a strike could make worse, in the order of their bits.
+M.HARMFUL = { "lamp", "fan", "cover", "temperature" }
+
+---@param line projector.Line
+---@param name? string the device's
+---@param outcome projector.core.Outcome
+---@param subject? string the item or key that was asked for
 ---@return projector.Error
-function M.failure(device, subject, cause, detail)
-  local line = device.line
+function M.of_outcome(line, name, outcome, subject)
+  local cause, detail = outcome.cause, outcome.detail
+  local refused = outcome.item and line.slot_at[outcome.item].item.name or subject
+  local fields = { device = name, item = subject or refused, cause = cause }
+  if outcome.is_nonsense then return errors.new("rejected", detail, fields) end
   local code, message = table.unpack(ADVICE[cause])
   if type(message) == "function" then message = message(line, detail) end
   message = message:gsub("%f[%u]%u+%f[%U]", { PORT = line.port.text, DETAIL = detail })
@@ -91,8 +97,31 @@ function M.failure(device, subject, cause, detail)
     message = doubt.text .. "; " .. message
   end
   if cause == "ignored" and line.protocol.refuses_silently then code = "not_applicable" end
-  if subject and M.IS_REFUSAL[cause] then message = subject .. ": " .. message end
-  return errors.new(code, message, { device = device.name, item = subject, cause = cause })
+  if refused and IS_REFUSAL[cause] then message = refused .. ": " .. message end
+  return errors.new(code, message, fields)
+end
+
+---@param block projector.core.Block
+---@param number integer how often; or the bits of the errors
+---@return string
+local function reason_of(block, number)
+  if block == "losses" then return ("it has lost power %d times within two hours"):format(number) end
+  if block ~= "error" then return ("it failed to start %d times"):format(number) end
+  for position, flag in ipairs(M.HARMFUL) do
+    if number & 1 << position - 1 ~= 0 then return ("it reports a %s error"):format(flag) end
+  end
+  return "it reports an error"
+end
+
+---@param line projector.Line whose lamp is blocked
+---@param name string the device's
+---@return projector.Error
+function M.blocked(line, name)
+  local block, number = line.place.projector:block()
+  local message = ("fault: %s, so the lamp is not struck again until a person asks; check %s"):format(
+    reason_of(block, number), block == "losses" and "its mains supply and the air vents"
+    or "the lamp, its cover and the air vents")
+  return errors.new("not_applied", message, { device = name, item = "power", fault = true })
 end
 
 return M

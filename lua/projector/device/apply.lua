@@ -6,7 +6,6 @@ local lookup = require("projector.device.lookup")
 local names = require("projector.base.names")
 local power = require("projector.device.power")
 local read = require("projector.device.read")
-local requests = require("projector.device.requests")
 local sites = require("projector.site")
 local steps = require("projector.task.steps")
 local values = require("projector.model.values")
@@ -18,7 +17,7 @@ local UNLOCK, INPUT, PRESET, MODE, DETAIL, MUTE, LOCK = 1, 2, 3, 4, 100, 200, 20
 local RANKS = { input = INPUT, preset = PRESET, picture_mute = MUTE }
 
 ---@class projector.Plan
----@field power? "on"|"off"
+---@field power? "on"|"off"|"toggle"
 ---@field [integer] { item: projector.Item, value: any, rank: integer }
 
 ---@param model projector.Model
@@ -83,21 +82,16 @@ local function write_all(device, plan, options)
   for _, entry in ipairs(plan) do
     local item, value = entry.item, entry.value
     local _ <close> = M.step(device, item, value)
-    if not is_on and write.needs_power(item) then
-      power.require_on(device, item, options.timeout)
-      is_on = true
-    end
-    local held, failure
-    if item.access == "rw" then held, failure = read.fetch(device, item, requests.call(device, options.timeout)) end
-    if failure and failure.code ~= "not_applicable" then error(failure, 0) end
-    if not values.holds(held, value) then write.write(device, item, value, options) end
+    write.write(device, item, value, options, is_on, true)
+    is_on = is_on or write.needs_power(item)
   end
 end
 
 ---@param device projector.Device
----@param wanted "on"|"off"
+---@param wanted "on"|"off"|"toggle"
 ---@param options projector.WriteOptions
-local function switch(device, wanted, options)
+function M.switch(device, wanted, options)
+  if wanted == "toggle" then wanted = power.resolve_toggle(device, options.timeout) end
   local _ <close> = M.step(device, lookup.POWER, wanted)
   power.set(device, wanted, options)
 end
@@ -118,11 +112,17 @@ end
 ---@param options projector.WriteOptions
 function M.run(device, plan, options)
   if sites.spares(device) then return end
-  if plan.power == "on" then switch(device, "on", options) end
+  local wanted = plan.power
+  if wanted == "toggle" then
+    wanted = power.resolve_toggle(device, options.timeout)
+    -- The other values are for a projector that is being switched on.
+    if wanted == "off" then return M.switch(device, wanted, options) end
+  end
+  if wanted == "on" then M.switch(device, wanted, options) end
   if plan[1] and not is_closed_already(device, plan, options) then
     device.line.lock:hold(write_all, device, plan, options)
   end
-  if plan.power == "off" then switch(device, "off", options) end
+  if wanted == "off" then M.switch(device, wanted, options) end
 end
 
 return M

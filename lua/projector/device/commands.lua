@@ -15,6 +15,7 @@ local SLOW_ANSWER_MARGIN_SECONDS = 1
 ---@class projector.CommandCache
 ---@field reads table<projector.Item, projector.core.Command[]>
 ---@field writes table<projector.Item, { label: string, list: projector.core.Command[] }> the latest
+---@field power_keys table<projector.Choice, projector.core.Command[]>
 
 local WEAK_KEYS, WEAK_VALUES = { __mode = "k" }, { __mode = "v" }
 ---@type table<projector.Model, table<string, projector.CommandCache>>
@@ -28,7 +29,9 @@ function M.cache_for(line, community)
   caches[line.model] = caches[line.model] or setmetatable({}, WEAK_VALUES)
   local shared = line.protocol.definition and {} or caches[line.model]
   local key = ("%s %a %s"):format(line.protocol.name, line.reply_seconds, community)
-  local cache = shared[key] or { reads = setmetatable({}, WEAK_KEYS), writes = setmetatable({}, WEAK_KEYS) }
+  local cache = shared[key] or {
+    reads = setmetatable({}, WEAK_KEYS), writes = setmetatable({}, WEAK_KEYS), power_keys = setmetatable({}, WEAK_KEYS),
+  }
   shared[key] = cache
   return cache
 end
@@ -120,6 +123,15 @@ end
 function M.key(line, key, is_blind)
   return make(line, key.wire, as_key(line,
     { operation = "key", name = key.name, label = "key " .. key.name, unfenced = is_blind }))
+end
+
+---@param line projector.Line
+---@param key projector.Choice
+---@return projector.core.Command[] the key for a projector that answers, and for one that does not
+function M.power_key(line, key)
+  local list = line.commands.power_keys[key] or { M.key(line, key), M.key(line, key, true) }
+  if not line.protocol.definition then line.commands.power_keys[key] = list end
+  return list
 end
 
 ---@param line projector.Line

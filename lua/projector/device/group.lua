@@ -3,11 +3,15 @@
 local Device = require("projector.device")
 local check = require("projector.base.check")
 local errors = require("projector.base.errors")
+local limits = require("projector.task.limits")
 local open = require("projector.device.open")
 local sites = require("projector.site")
 local tasks = require("projector.task")
 
 local M = {}
+
+-- From so many projectors on, the collector is put off: by about what each needs, up to a part of the memory limit.
+local WIDE, KB_OF_A_TASK, UNCOLLECTED_DIVISOR = 50, 16, 8
 
 local CALLS = { "get", "set", "ir", "apply", "wait", "status", "action", "snapshot", "restore", "raw", "close" }
 
@@ -55,6 +59,10 @@ end
 ---@return projector.Error? failure
 function M.each(devices, fn)
   local order, by_name = {}, {}
+  -- What the tasks allocate lives until they end, so to look for garbage meanwhile would only hold them up.
+  if #devices >= WIDE then
+    collectgarbage("step", -math.min(#devices * KB_OF_A_TASK, limits.memory_mb * 1024 // UNCOLLECTED_DIVISOR))
+  end
   for position, device in ipairs(devices) do order[position], by_name[device.name] = device.name, device end
   return tasks.each(order, function(name) return fn(by_name[name]) end)
 end

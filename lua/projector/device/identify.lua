@@ -1,18 +1,14 @@
 -- A projector that was opened with no model has the generic one until it has told its name. The name belongs to the
 -- line, and each device finds its table for that name in its own site.
 
+local calls = require("projector.device.calls")
 local core = require("projector.core")
 local models = require("projector.model")
+local poll = require("projector.device.poll")
 local recognise = require("projector.model.recognise")
-local requests = require("projector.device.requests")
 local tasks = require("projector.task")
 
 local M = {}
-
----@class projector.Line
----@field told_name? string "" if it has none to tell
----@field doubts_name? boolean it has been away, and may have been replaced
----@field name_item? projector.Item the generic model's, since the next table may have none
 
 ---@class projector.Inquiry
 ---@field name? string the one that the device's table was chosen for
@@ -41,6 +37,7 @@ function M.is_known(device)
     inquiry.name = name
     device:use_model(model)
     device.line:use_model(model, device.options)
+    if poll.device_of(device.line) then poll.renew(device.line) end
     for _, follower in ipairs(inquiry.followers) do follower() end
   end
   return name ~= nil
@@ -53,23 +50,31 @@ function M.give_up(device)
   M.is_known(device)
 end
 
+---The device that is polled gets its table as soon as the line has heard a name, since no call may come for it.
+---@param line projector.Line
+local function follow_name(line)
+  local device = poll.device_of(line)
+  if device and device.inquiry then tasks.start(M.is_known, { name = "the model of " .. device.name }, device) end
+end
+
+---@param device projector.Device has been opened with no model
+function M.begin(device)
+  device.inquiry = { followers = {} }
+  device.line:ask_for_name(follow_name)
+end
+
 ---Asks for the name, unless it is known. Tasks that ask together share one exchange. "Not now" is no failure, and
 ---leaves the question open.
 ---@param device projector.Device
----@param call projector.Call
+---@param seconds? number
+---@param once? boolean
 ---@return projector.Error? failure
-function M.ask(device, call)
-  local line = device.line
-  if not line.told_name or line.doubts_name then
-    line.name_item = line.name_item or line.model.item.modelname
-    local name, failure = requests.read(device, line.name_item, call)
-    if name or failure.cause == "rejected" or failure.cause == "ignored" then
-      line.told_name, line.doubts_name = name or "", nil
-    elseif failure.code ~= "not_applicable" then
-      return failure
-    end
-  end
+function M.ask(device, seconds, once)
+  local call <close> = calls.new(device, seconds)
+  if once then call:try_once() end
+  local failure = calls.failure(device, call, call:identify())
   M.is_known(device)
+  return failure
 end
 
 return M

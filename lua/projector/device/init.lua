@@ -25,7 +25,8 @@ local values = require("projector.model.values")
 ---@field fault_items projector.Item[]
 ---@field watched string[] items that a handler wants polled
 ---@field inquiry? projector.Inquiry if it was opened with no model
----@field package readable table<any, projector.Item> by a name that has been used
+---@field profile? projector.core.Profile
+---@field package readable table<any, projector.Slot> by a name that has been used
 local Device = {}
 Device.__index = Device
 
@@ -55,10 +56,16 @@ local function prepare(self, call)
   self.line:adopt(self.protocol)
 end
 
+---A look at the power asks a projector with no model for its name too.
+---@param self projector.Device
+local function catch_up(self)
+  if self.inquiry then require("projector.device.identify").is_known(self) end
+end
+
 ---For the engine's own use: gives the device its table.
 ---@param model projector.Model
 function Device:use_model(model)
-  self.model, self.definition, self.fault_items, self.readable = model.id, model, {}, {}
+  self.model, self.definition, self.fault_items, self.readable, self.profile = model.id, model, {}, {}, nil
   for _, item in ipairs(model.items) do
     if item.faults then table.insert(self.fault_items, item) end
   end
@@ -69,22 +76,27 @@ end
 ---@param use "r"|"w"|"key"
 ---@param seconds? number
 function Device:learn(name, use, seconds)
-  if self.inquiry then require("projector.device.late").learn(self, name, use, seconds) end
+  if self.inquiry then require("projector.device.auto_model").learn(self, name, use, seconds) end
 end
 
 ---@param name string|integer
 ---@param options? { timeout?: projector.Duration }
 ---@return any
 function Device:get(name, options)
+  -- What has been read before needs no second look-up.
+  local slot = not options and getmetatable(self) == Device and self.readable[name]
+  if slot then return read.get_again(self, slot) end
   prepare(self, "get")
   local seconds = options and check.options(options, READ_OPTIONS, "get").timeout
-  if self.inquiry then self:learn(name, "r", seconds) end
-  local item = self.readable[name]
-  if not item then
-    item = lookup.item(self, name, "r")
-    if name == item.name then self.readable[name] = item end
+  self:learn(name, "r", seconds)
+  local item = lookup.item(self, name, "r")
+  local value = read.get(self, item, seconds)
+  -- One with no model may change its table, and a site's protocol is taken anew at each call.
+  if name == item.name and not self.inquiry and not self.protocol.where then
+    self.readable[name] = self.line.slots[name]
   end
-  return read.get(self, item, seconds)
+  catch_up(self)
+  return value
 end
 
 ---@param name string|integer
@@ -97,12 +109,13 @@ function Device:set(name, given, options)
   self:learn(name, "w", options.timeout)
   local item = lookup.item(self, name, "w")
   local value = lookup.value(self, item, given, "w")
-  local _ <close> = require("projector.device.apply").step(self, item, value)
+  local apply = require("projector.device.apply")
   if item == lookup.POWER then
-    require("projector.device.power").set(self, value, options)
-  else
-    require("projector.device.write").set(self, item, value, options)
+    apply.switch(self, value, options)
+    return catch_up(self)
   end
+  local _ <close> = apply.step(self, item, value)
+  self.line.lock:hold(require("projector.device.write").write, self, item, value, options)
 end
 
 ---@param given table<string|integer, any>
@@ -112,7 +125,7 @@ function Device:apply(given, options)
   if sites.spares(self) then return end
   local apply = require("projector.device.apply")
   options = check.options(options, WRITE_OPTIONS, "apply")
-  if self.inquiry then require("projector.device.late").learn_for_all(self, given, options) end
+  if self.inquiry then require("projector.device.auto_model").learn_for_all(self, given, options) end
   apply.run(self, apply.plan(self, given), options)
 end
 
@@ -152,7 +165,7 @@ function Device:wait(name, wanted, timeout)
   prepare(self, "wait")
   if sites.spares(self) then return end
   timeout = timeout and check.duration(timeout, "the timeout")
-  if self.inquiry then timeout = require("projector.device.late").await(self, name, timeout) end
+  if self.inquiry then timeout = require("projector.device.auto_model").await(self, name, timeout) end
   local item, holds = lookup.item(self, name, "r"), wanted
   if type(wanted) ~= "function" then
     local value = lookup.value(self, item, wanted, "r")
@@ -165,7 +178,10 @@ end
 ---@return projector.Status
 function Device:status()
   prepare(self, "status")
-  return read.status(self)
+  local power, failure, is_inferred = read.power(self)
+  if failure then error(failure, 0) end
+  catch_up(self)
+  return is_inferred and { power = power, inferred = true } or read.status(self, power)
 end
 
 ---Whether the model has this item or action, and takes this value for it. Does no I/O.
@@ -174,12 +190,13 @@ end
 ---@return boolean
 function Device:has(name, value)
   check_self(self, "has")
-  if self.inquiry then require("projector.device.identify").is_known(self) end
+  catch_up(self)
   local item = lookup.match(self, name)
   if not item or not lookup.is_reachable(self, item) then return false end
   if item == lookup.FAULTS and not self.fault_items[1] then return false end
   if value == nil then return true end
   if item.kind == "action" then return item.choices ~= nil and (pcall(values.choice, item, value)) end
+  if item == lookup.POWER and pcall(lookup.value, self, item, value, "w") then return true end
   return (pcall(lookup.value, self, item, value, "r"))
 end
 
@@ -209,7 +226,8 @@ end
 ---Releases the link, and ends any polling. The next call opens it again.
 function Device:close()
   prepare(self, "close")
-  if self.line.poller and not self.line.owner then require("projector.device.poll").stop(self.line) end
+  local poll = package.loaded["projector.device.poll"]
+  if poll and not self.line.owner then poll.stop(self.line) end
   self.line:release()
 end
 
@@ -234,7 +252,7 @@ function Device:on(name, handler)
       entry.item = lookup.item(self, name, "r").name
       poll.watch(self, entry.item, site)
     end
-    if self.inquiry then require("projector.device.late").when_known(self, name, find_item) else find_item() end
+    if self.inquiry then require("projector.device.auto_model").when_known(self, name, find_item) else find_item() end
     events.add(entry)
   end
   if events.is_live(site) then poll.start(self) end

@@ -12,6 +12,10 @@ local function choice(name, wire) return { name = name, aliases = {}, wire = wir
 
 M.POWER, M.FAULTS = common.POWER, common.FAULTS
 
+M.WANTED_POWER = {
+  name = "power", kind = "enum", choices = { choice("on", "on"), choice("off", "off"), choice("toggle", "toggle") },
+}
+
 local MADE_UP = { power = M.POWER, faults = M.FAULTS }
 local KEY_CATEGORIES = { [0x17] = true, [0x19] = true, [0x1B] = true }
 
@@ -150,7 +154,7 @@ function M.value(device, item, given, use)
     local switch = check.to_boolean(given)
     if switch ~= nil then return switch and "on" or "off" end
     if use == "w" then
-      item = { name = item.name, kind = "enum", choices = { choice("on", "on"), choice("off", "off") } }
+      item = M.WANTED_POWER
     end
     return M.blame(device, item, values.choice, item, given).name
   end

@@ -34,6 +34,8 @@ end
 ---@field baud? integer
 ---@field parity? "none"|"even"|"odd"
 ---@field standby? "normal"|"silent"
+---@field cool_down? number
+---@field wake? { mac: string, address?: string, port?: integer }
 ---@field poll? number|false
 ---@field verify? boolean
 ---@field timeout? number
@@ -64,6 +66,8 @@ local OPTIONS = {
   baud = check.baud,
   parity = check.parity,
   standby = check.one_of("normal", "silent"),
+  cool_down = check.duration,
+  wake = function(value, what) return require("projector.gear.wake").check_target(value, what) end,
   poll = function(value, what) return check.to_boolean(value) ~= false and check.period(value, what) end,
   verify = check.boolean,
   timeout = check.period,
@@ -142,7 +146,9 @@ end
 local function follow_holder(port, options)
   port.path = port.path and sites.locate(port.path)
   local held = holder_of(port)
-  if held then port.path, options.circuit = held.line.port.path, held.options.circuit or options.circuit end
+  if not held then return end
+  port.path, options.circuit = held.line.port.path, held.options.circuit or options.circuit
+  for _, name in ipairs({ "standby", "cool_down", "wake" }) do options[name] = options[name] or held.options[name] end
 end
 
 ---@param given any
@@ -169,9 +175,9 @@ local function create(given)
     site = site,
     where = errors.where(),
     watched = {},
-    inquiry = not options.model and { followers = {} } or nil,
   }, Device)
   device:use_model(model)
+  if not options.model then require("projector.device.identify").begin(device) end
   -- All that a site file opens is the site's, so that the daemon polls it.
   if options.name or options.tags or site:is_loading() and not site:find("device", device.name) then
     site:add("device", device)

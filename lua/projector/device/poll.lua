@@ -1,34 +1,18 @@
--- Keeps what is known of a projector fresh, in the background.
+-- Who wants a projector polled, how often, and for which items. engine/device/poll.c does the polling.
 
-local core = require("projector.core")
-local events = require("projector.site.events")
-local limits = require("projector.task.limits")
+local calls = require("projector.device.calls")
+local lookup = require("projector.device.lookup")
 local output = require("projector.task.output")
-local power = require("projector.device.power")
-local power_state = require("projector.device.power_state")
-local read = require("projector.device.read")
 local sites = require("projector.site")
-local tasks = require("projector.task")
-local waiting = require("projector.task.waiting")
+local slots = require("projector.device.slots")
 
 local M = {}
 
 local DEFAULT_SECONDS = 5
-local LAMP_HOURS_EVERY_SECONDS = 300
--- A wrong password is not tried in a loop.
-local AFTER_DENIAL_SECONDS = 3600
 -- So many projectors of a large site are polled together. Fewer would cost more wake-ups, and more would hold the loop.
 local BATCH_SIZE = 50
-local ALWAYS = { "faults", "input", "preset", "picture_mute", "lamp_hours" }
-
----Called as each round begins, for whoever would otherwise need a wake-up of its own.
----@type fun()?
-local on_round
-
----@param watcher fun()
-function M.watch_rounds(watcher)
-  on_round = watcher
-end
+-- Besides the power and the faults.
+local ALWAYS = { "input", "preset", "picture_mute", "lamp_hours" }
 
 ---A site's wish to have a line polled. The daemon's site and the scripts that it runs each have their own.
 ---@class projector.PollClaim
@@ -40,137 +24,70 @@ local claims_of = {}
 ---@type table<projector.Site, table<projector.Device, string[]>> the items that a script watches on its site's devices
 local guest_items = setmetatable({}, { __mode = "k" })
 
----@class projector.Line
----@field poller? projector.Task
----@field poll_error? string the last that was logged
----@field refused_in? projector.Power the power for which `unavailable` holds
----@field refused_on? string and the input
----@field unavailable? table<string, true> the items that it has refused in its present power and input
-
----@param device projector.Device
----@param name string
----@param reading projector.Reading
----@param call projector.Call is given its terms
----@return boolean false if the line is in trouble
-local function poll_item(device, name, reading, call)
-  local line, item = device.line, read.telling(device, name, reading)
-  if reading.state ~= line.refused_in or line.known.input ~= line.refused_on then
-    line.refused_in, line.refused_on, line.unavailable = reading.state, line.known.input, {}
-  end
-  if not item or line.unavailable[name] then return true end
-  if name == "lamp_hours" and core.now() < (line.known_at[name] or -math.huge) + LAMP_HOURS_EVERY_SECONDS then
-    return true
-  end
-  -- Where a refusal is silence, only the queue's retries can tell it from a lost answer.
-  call.left, call.once = limits.request, not line.protocol.refuses_silently
-  local _, failure = read.fetch(device, item, call)
-  if failure and (failure.code == "not_applicable" or failure.cause == "rejected") then
-    line.unavailable[name] = failure.cause ~= "later" or nil
-    return true
-  end
-  return not failure
-end
-
 ---@param line projector.Line
----@return boolean whether it may have more items than the usual ones
-local function is_watched(line)
-  for _, claim in ipairs(claims_of[line] or {}) do
-    if claim.device.watched[1] or guest_items[claim.site] then return true end
-  end
-  return false
-end
-
----@param line projector.Line
----@return string[]
-local function items_of(line)
-  if not is_watched(line) then return ALWAYS end
-  local items, is_listed = {}, { power = true }
-  local function add(list)
-    for _, name in ipairs(list or {}) do
-      if not is_listed[name] then items[#items + 1], is_listed[name] = name, true end
-    end
-  end
-  add(ALWAYS)
-  for _, claim in ipairs(claims_of[line] or {}) do
-    add(claim.device.watched)
-    add((guest_items[claim.site] or {})[claim.device])
-  end
-  return items
-end
-
----@param line projector.Line
----@return number seconds the shortest that anybody asks for
-local function period_of(line)
-  local shortest
-  for _, claim in ipairs(claims_of[line] or {}) do
-    shortest = math.min(shortest or math.huge, claim.device.options.poll or DEFAULT_SECONDS)
-  end
-  return shortest or DEFAULT_SECONDS
+---@return projector.Device? the one whose model and options its polls follow
+function M.device_of(line)
+  return claims_of[line] and (line.owner or claims_of[line][1].device)
 end
 
 ---@param device projector.Device
----@return projector.Error? failure
-local function poll_once(device)
-  if power.is_waking(device) then return nil end
-  local call = { left = limits.request, once = true, background = true }
-  local reading, failure = power_state.look(device, call)
-  if not reading then return failure end
-  for _, name in ipairs(items_of(device.line)) do
-    if not poll_item(device, name, reading, call) then return nil end
-  end
-end
-
----In a rehearsal, a power change does its own looking. One that has worked leaves nothing to poll for, unless a handler
----wants to hear of other items.
----@param line projector.Line
-local function sit_out_power_changes(line)
-  local wish = line.power.wish
-  while wish and not wish.task.has_ended do
-    wish.task:wait()
-    if wish.task.failure or events.is_heard("change") then return end
-    line:pause(0)
-    wish = line.power.wish
-  end
-end
-
----@param line projector.Line
----@param phase number the share of a round that it waits first
-local function poll(line, phase)
-  if phase > 0 and not line.news then waiting.sleep(phase * math.min(period_of(line), DEFAULT_SECONDS)) end
-  while true do
-    if line.news then sit_out_power_changes(line) end
-    local device, began = line.owner or claims_of[line][1].device, core.now()
-    if on_round then on_round() end
-    local ok, failure = pcall(poll_once, device)
-    if not ok and tostring(failure) ~= line.poll_error then output.log(tostring(failure)) end
-    line.poll_error = not ok and tostring(failure) or nil
-    local every = period_of(line)
-    line:rest(every)
-    if ok and failure and failure.cause == "denied" then
-      waiting.sleep(AFTER_DENIAL_SECONDS)
-    elseif ok and failure then
-      waiting.sleep(every)
-    else
-      line:pause(math.max(every - (core.now() - began), every / 10))
+---@param list? string[]
+local function choose(device, list)
+  local line = device.line
+  for _, name in ipairs(list or {}) do
+    local item = lookup.match(device, name)
+    local is_own = item and item ~= lookup.POWER and item ~= lookup.FAULTS
+    if is_own and item.access ~= "w" and lookup.is_reachable(device, item) then
+      local is_defined, slot = pcall(slots.of, line, item)
+      if is_defined then line.core:set_polled(slot.index, true) else output.log(tostring(slot)) end
     end
   end
+end
+
+---Tells a line's device which items are wanted now.
+---@param line projector.Line
+function M.choose_items(line)
+  local device = M.device_of(line)
+  if not device or not line.core then return end
+  slots.give_all_roles(line)
+  for _, slot in ipairs(line.slot_at) do line.core:set_polled(slot.index, false) end
+  choose(device, ALWAYS)
+  for _, claim in ipairs(claims_of[line]) do
+    choose(device, claim.device.watched)
+    choose(device, (guest_items[claim.site] or {})[claim.device])
+  end
+end
+
+---@param line projector.Line
+---@param phase? number the share of a round that it waits first
+function M.renew(line, phase)
+  local device, period = M.device_of(line), math.huge
+  for _, claim in ipairs(claims_of[line]) do period = math.min(period, claim.device.options.poll or DEFAULT_SECONDS) end
+  local profile = calls.profile(device)
+  line:connect(profile)
+  line.name = device.name
+  M.choose_items(line)
+  -- The line may have heard the name for an earlier device.
+  if device.inquiry and device.inquiry.name ~= line.told_name then line.on_name(line) end
+  line.core:poll(profile, period, (phase or 0) * math.min(period, DEFAULT_SECONDS))
 end
 
 ---Ends everybody's polling of a line.
 ---@param line projector.Line
 function M.stop(line)
   claims_of[line] = nil
-  if line.poller then line.poller:cancel() end
+  if line.core then line.core:stop_polling() end
 end
 
 ---@param line projector.Line
 ---@param site projector.Site
 local function withdraw(line, site)
   local claims = claims_of[line] or {}
-  for position = #claims, 1, -1 do
+  local count = #claims
+  for position = count, 1, -1 do
     if claims[position].site == site then table.remove(claims, position) end
   end
-  if not claims[1] then M.stop(line) end
+  if not claims[1] then M.stop(line) elseif #claims < count then M.renew(line) end
 end
 
 ---Takes over from any other device that the site has for the same line.
@@ -180,17 +97,12 @@ end
 function M.start(device, site, phase)
   local line, claim = device.line, { device = device, site = site or sites.current() }
   if device.options.poll == false then return withdraw(line, claim.site) end
-  local claims, before = { claim }, period_of(line)
-  for _, other in ipairs(claims_of[line] or {}) do
-    if other.site ~= claim.site then table.insert(claims, #claims, other) end
-  end
+  local claims = {}
+  for _, other in ipairs(claims_of[line] or {}) do claims[#claims + 1] = other.site ~= claim.site and other or nil end
+  claims[#claims + 1] = claim
   claims_of[line] = claims
   line:adopt(device.protocol)
-  if line.poller and not line.poller.cancelled then
-    if period_of(line) >= before then return end
-    line.poller:cancel()
-  end
-  line.poller = tasks.start(poll, { name = "the poll of " .. device.name, background = true }, line, phase or 0)
+  M.renew(line, phase)
 end
 
 ---Spreads the polls of a large site over their interval.
@@ -210,12 +122,6 @@ function M.leave(site)
   for _, line in ipairs(claimed) do withdraw(line, site) end
 end
 
----@param line projector.Line
----@return boolean
-function M.is_on(line)
-  return claims_of[line] ~= nil
-end
-
 ---Polls an item besides the usual ones.
 ---@param device projector.Device
 ---@param name string
@@ -231,6 +137,7 @@ function M.watch(device, name, site)
     if other == name then return end
   end
   table.insert(list, name)
+  M.choose_items(device.line)
 end
 
 return M

@@ -1,261 +1,180 @@
--- Brings a projector to the power that is wished for. One task per projector does it, and callers share that task.
+-- Who waits for a change of power. One task for each projector has the device see it through, and callers share that
+-- task. engine/device/switch.c does the switching.
 
-local advice = require("projector.device.advice")
+local calls = require("projector.device.calls")
 local circuits = require("projector.device.circuits")
-local core = require("projector.core")
+local commands = require("projector.device.commands")
 local errors = require("projector.base.errors")
-local lamp = require("projector.device.lamp")
 local limits = require("projector.task.limits")
 local names = require("projector.base.names")
 local output = require("projector.task.output")
-local power_state = require("projector.device.power_state")
-local requests = require("projector.device.requests")
+local records = require("projector.device.records")
 local tasks = require("projector.task")
-local waiting = require("projector.task.waiting")
 
 local M = {}
 
-local LOOK_EVERY_SECONDS = 0.25
-local REHEARSED_LOOK_SECONDS = 90
-local WAKE_UP_SECONDS = 0.25
-local AFTER_REFUSAL_SECONDS = 2
-local OFF_PRESSES_AT_MOST = 3
--- A write trusts an "on" that is no older than this.
-local TRUST_SECONDS = 5
-local WARM_UP_SECONDS_AT_MOST = 120
+local OPPOSITE = { on = "off", off = "on" }
 
--- Waiting mends none of these.
-local IS_FINAL = { not_serial = true, permission = true, denied = true, protocol = true, rejected = true }
-local IS_FINAL_IF_NEVER_OPENED = { no_port = true, unknown_host = true }
-
----@class projector.Wish
----@field state "on"|"off"
+---@class projector.Goal
+---@field wanted "on"|"off"
 ---@field device projector.Device
 ---@field task projector.Task
----@field ask? projector.Ask
 ---@field seconds number the longest that any of its askers allows
----@field began number moved on by the time spent waiting for the circuit
----@field was_heard? boolean the projector has answered since
----@field is_answered? boolean its last look was
----@field silences integer in a row
----@field presses integer
----@field unanswered? integer the queue's count, as of the last status
----@field has_read_faults? boolean since the last key
----@field has_yielded? boolean to the writes that were asked for earlier
----@field found? string what the last look found
+---@field ask? projector.Ask the newest
+---@field call? projector.core.Call while that is under way
+---@field found? string by the last look
 
+---Answers what a call asks about a strike: its circuit, and its record.
 ---@param device projector.Device
----@param failure projector.Error?
-local function raise_if_final(device, failure)
-  local cause = failure and failure.cause
-  if IS_FINAL[cause] or IS_FINAL_IF_NEVER_OPENED[cause] and device.line.queue:counts().opened == 0 then
-    error(failure, 0)
+---@param call projector.core.Call
+---@param turn? projector.Turn
+---@param question? projector.core.Question|projector.core.Verdict
+---@return boolean whether it was such a question
+function M.attend_strike(device, call, turn, question)
+  if question == "queued" then
+    output.progress(("%s: waiting for the circuit %s"):format(device.name, device.options.circuit))
+  elseif question == "circuit" then
+    turn:begin(call)
+  elseif question == "store" then
+    records.store(device.line.place, turn and turn:foresee())
+  elseif question == "struck" then
+    turn:finish()
+  else
+    return false
   end
+  return true
 end
 
----@param device projector.Device
-local function pause(device)
-  local power, warm_up = device.line.power, device.definition.power.warm_up
-  -- These two end by our own clock, so no change of a rehearsal's emulator tells of it.
-  local due = power.press and power.press.until_time
-    or warm_up and power.lit_at and device.line.known.power == "warming" and power.lit_at + warm_up
-  device.line:pause(LOOK_EVERY_SECONDS, due and due - core.now() or REHEARSED_LOOK_SECONDS)
+---@type table<projector.core.Question, fun(goal: projector.Goal, call: projector.core.Call)>
+local ANSWERS = {}
+
+function ANSWERS.news(goal, call)
+  local device, power, heading, _, is_under_way = goal.device, call:sight()
+  local failure = call:outcome() and calls.failure(device, call, "failed", "power")
+  goal.found = failure and failure.message or power and "it is still " .. power
+  if is_under_way then goal.task:hold_process(false) end
+  output.progress(("%s: power %s: %s"):format(device.name, goal.wanted,
+    power ~= heading and "starting to switch" or power or "no answer yet"))
 end
 
----@param wish projector.Wish
----@return number
-local function time_left(wish)
-  return wish.began + (wish.was_heard and wish.seconds or math.min(wish.seconds, limits.silence)) - core.now()
+function ANSWERS.writes(goal)
+  goal.device.line.lock:pass(limits.request)
 end
 
----@param wish projector.Wish
----@return projector.Reading?, projector.Error?
-local function look(wish)
-  local seconds = math.max(requests.least_seconds(wish.device), math.min(limits.request, time_left(wish)))
-  local reading, failure = power_state.look(wish.device, { left = seconds, once = true }, true)
-  raise_if_final(wish.device, failure)
-  wish.was_heard = wish.was_heard or reading and (not reading.silence or power_state.occupation(wish.device) ~= nil)
-  wish.is_answered = reading and not reading.silence
-  wish.silences = failure and failure.cause == "silence" and wish.silences + 1 or 0
-  wish.found = failure and failure.message or "it is still " .. reading.state
-  return reading, failure or reading.silence
+-- A packet that cannot be sent is no reason to give up, since the projector may answer by itself.
+function ANSWERS.wake(goal)
+  local wake = goal.device.options.wake
+  local target = { address = wake.address, port = wake.port }
+  local is_sent, failure = pcall(require("projector.gear.wake").send, wake.mac, target)
+  if not is_sent then output.log(("%s: %s"):format(goal.device.name, errors.from(failure).message)) end
 end
 
----Whether the projector has meanwhile told anybody that it cannot be started.
----@param device projector.Device
----@param known projector.Reading? the last that it had given before
----@return boolean?
-local function has_spoken_against(device, known)
-  local told = device.line.power.told
-  return told ~= known and (told.state ~= "off" or told.is_locked)
-end
-
----@param wish projector.Wish
----@param times integer
-local function press(wish, times)
-  local device = wish.device
-  local key = device.definition.key[names.fold(device.definition.power[wish.state])]
-  local known = device.line.power.told
-  wish.presses, wish.has_read_faults = wish.presses + 1, nil
-  for count = 1, times do
-    if count > 1 then waiting.sleep(WAKE_UP_SECONDS) end
-    if has_spoken_against(device, known) then break end
-    local seconds = limits.request + (device.definition.timing.answer_for[key.name] or 0)
-    local failure = power_state.press(device, key, wish.state, { left = seconds, once = true })
-    raise_if_final(device, failure)
-    if failure then
-      wish.presses = wish.presses - 1
-      return waiting.sleep(failure.code == "not_applicable" and AFTER_REFUSAL_SECONDS or 0)
-    end
-    -- It has answered from an ordinary standby ahead of this key, so it needs no second one.
-    local told = device.line.power.told
-    if told ~= known and told.status ~= device.definition.power.low_power then break end
-  end
-  wish.task:hold_process(false)
-end
-
----Whether a projector that says nothing may be in a low-power standby.
----@param device projector.Device
----@return boolean
-local function may_be_asleep(device)
-  local last = device.line.power.last
-  return device.definition.power.low_power ~= nil
-    and not (last and last.state == "warming" and core.now() < last.at + WARM_UP_SECONDS_AT_MOST)
-end
-
----@param wish projector.Wish
----@param reading projector.Reading?
-local function switch_on(wish, reading)
-  local device = wish.device
-  local known = device.line.power.told
-  local is_silent = not reading or reading.silence ~= nil
-  if reading and reading.state == "warming" then return wish.task:hold_process(false) end
-  if not reading and (wish.silences < 2 or not may_be_asleep(device)) then return end
-  if not is_silent and not wish.has_read_faults then
-    local _, failure = lamp.read_faults(device, { left = limits.request, once = true })
-    wish.has_read_faults = true
-    raise_if_final(device, failure and failure.cause ~= "rejected" and failure)
-  end
-  lamp.permit(device, wish.ask)
-  if reading and (reading.state ~= "off" or reading.is_locked) then return end
-  circuits.take_turn(device, function(waited)
-    wish.began = wish.began + waited
-    if has_spoken_against(device, known) or power_state.pending(device) then return end
-    if waited > 1 and not is_silent then
-      reading = look(wish)
-      if not reading or reading.state ~= "off" or reading.is_locked or power_state.pending(device) then return end
-    end
-    local rules = device.definition.power
-    press(wish, rules.low_power and (is_silent or reading.status == rules.low_power) and 2 or 1)
-  end)
-end
-
----@param wish projector.Wish
----@param reading projector.Reading?
-local function switch_off(wish, reading)
-  local device = wish.device
-  if reading and reading.state == "cooling" then return wish.task:hold_process(false) end
-  if not reading or reading.state ~= "on" or reading.is_locked then return end
-  if wish.presses == OFF_PRESSES_AT_MOST then
-    errors.raise("not_applied", ("it is still on after %d power-off commands; look at its screen for a message")
-      :format(wish.presses), { device = device.name, item = "power" })
-  end
-  -- Writes that were asked for earlier go first.
-  if device.line.lock[1] and not wish.has_yielded then
-    wish.has_yielded = true
-    return device.line.lock:pass(limits.request)
-  end
-  press(wish, 1)
-end
-
----@param wish projector.Wish
+---@param goal projector.Goal
 ---@param seconds number
 ---@return projector.Error
-local function overdue(wish, seconds)
-  return errors.new("timeout", ("it is not %s after %g s: %s"):format(wish.state, seconds,
-    wish.found or "it has not answered yet"), { device = wish.device.name, item = "power" })
+local function overdue(goal, seconds)
+  return errors.new("timeout", ("it is not %s after %g s: %s"):format(goal.wanted, seconds,
+    goal.found or "it has not answered yet"), { device = goal.device.name, item = "power" })
 end
 
----After a time-out, an answer may be the late one to an older question, and a lamp can fail in between. So the state
----that is wished for is then asked for once more.
----@param wish projector.Wish
----@return projector.Reading?, projector.Error?
-local function look_for_proof(wish)
-  local reading, failure = look(wish)
-  if not reading or reading.silence then return reading, failure end
-  local before = wish.unanswered
-  wish.unanswered = wish.device.line.queue:counts().unanswered
-  if reading.state ~= wish.state or (before or wish.unanswered) == wish.unanswered then return reading, failure end
-  return look(wish)
-end
-
----@param wish projector.Wish
-local function pursue(wish)
-  local device = wish.device
-  while true do
-    local reading, failure = look_for_proof(wish)
-    local pending = power_state.pending(device)
-    if reading and reading.state == wish.state and not pending then return end
-    -- However short the time, a projector that may be asleep gets its "on".
-    local is_owed_a_key = wish.state == "on" and wish.presses == 0 and not pending and not wish.was_heard
-      and (wish.silences == 1 or wish.silences == 2) and may_be_asleep(device)
-    if time_left(wish) <= 0 and not is_owed_a_key then
-      error(wish.was_heard and overdue(wish, wish.seconds) or failure, 0)
-    end
-    output.progress(("%s: power %s: %s"):format(device.name, wish.state,
-      pending and "starting to switch" or reading and reading.state or "no answer yet"))
-    local presses = wish.presses
-    if not pending then (wish.state == "on" and switch_on or switch_off)(wish, reading) end
-    if wish.presses == presses then pause(device) end
+---@param goal projector.Goal
+---@param call projector.core.Call
+---@param verdict projector.core.Verdict
+---@return projector.Error
+local function failure_of(goal, call, verdict)
+  local device = goal.device
+  if verdict == "overdue" then return overdue(goal, goal.seconds) end
+  if verdict == "unproven" then
+    local failure = calls.failure(device, call, "failed", "power")
+    failure.message = "power off was sent, but it does not tell whether it has obeyed; " .. failure.message
+    return failure
   end
+  if verdict ~= "keys_ignored" then return calls.failure(device, call, verdict, "power") end
+  return errors.new("not_applied", ("it is still %s after %d power-%s commands; look at its screen for a message")
+    :format(OPPOSITE[goal.wanted], call:presses(), goal.wanted), { device = device.name, item = "power" })
+end
+
+---@param goal projector.Goal
+local function pursue(goal)
+  local device, model = goal.device, goal.device.definition
+  local key = model.key[names.fold(model.power[goal.wanted])]
+  calls.profile(device) -- The site may have changed its circuits.
+  local turn <close> = circuits.turn(device)
+  local call <close> = calls.new(device)
+  local _ <close> = tasks.finally(function() goal.call = nil end)
+  local keys = commands.power_key(device.line, key)
+  goal.call = call
+  local ending = call:switch(keys, goal.wanted, model.timing.answer_for[key.name] or 0, goal.seconds, goal.ask)
+  while ANSWERS[ending] or M.attend_strike(device, call, turn, ending) do
+    if ANSWERS[ending] then ANSWERS[ending](goal, call) end
+    ending = call:answer()
+  end
+  if ending then error(failure_of(goal, call, ending), 0) end
 end
 
 ---@param device projector.Device
----@return projector.Wish?
-function M.wish(device)
-  local wish = device.line.power.wish
-  return wish and not wish.task.has_ended and not wish.task.cancelled and wish or nil
+---@return projector.Goal?
+function M.goal(device)
+  local goal = device.line.place.goal
+  return goal and not goal.task.cancelled and goal or nil
 end
 
----Whether a projector that may be in a low-power standby is being woken, so that nothing should come between its keys.
----@param device projector.Device
----@return boolean
-function M.is_waking(device)
-  local wish = M.wish(device)
-  return wish ~= nil and wish.state == "on" and not wish.is_answered and device.definition.power.low_power ~= nil
+---Returns when nothing is being switched through a line.
+---@param line projector.Line
+function M.wait_for_goals(line)
+  while line.place.goal and line.place.goal.device.line == line do line.place.goal.task:wait() end
 end
 
 ---@param device projector.Device
 ---@param wanted "on"|"off"
----@return projector.Wish
+---@return projector.Goal
 local function begin(device, wanted)
-  local older, context = device.line.power.wish, tasks.context()
-  local wish = { state = wanted, device = device, seconds = 0, began = core.now(), silences = 0, presses = 0 }
+  local place, context = device.line.place, tasks.context()
+  local goal, older = { wanted = wanted, device = device, seconds = 0 }, place.goal
   if older then
-    local message = ("power %s was overtaken by a newer power %s"):format(older.state, wanted)
+    local message = ("power %s was overtaken by a newer power %s"):format(older.wanted, wanted)
     older.task:cancel(errors.new("superseded", message, { device = device.name, item = "power" }))
   end
-  wish.task = tasks.start(function(predecessor)
+  goal.task = tasks.start(function(predecessor)
     if predecessor then predecessor:wait() end
-    pursue(wish)
+    pursue(goal)
   end, {
     name = "the power of " .. device.name,
     context = { site = context.site, output = context.output },
     on_end = function(task)
+      if place.goal == goal then place.goal = nil end
       if task.failure and not task.cancelled and not task:is_shared() then output.fail(task.failure, task.context) end
     end,
   }, older and older.task)
-  device.line.power.wish = wish
-  return wish
+  place.goal = goal
+  return goal
 end
 
----Waits for a wish. A caller with less time than the wish has leaves it to the others.
----@param wish projector.Wish
+---A caller with less time than the goal has leaves it to the others.
+---@param goal projector.Goal
 ---@param seconds? number
-local function await(wish, seconds)
-  local _ <close> = wish.task:take_share()
-  if not wish.task:wait(seconds) and seconds < wish.seconds then error(overdue(wish, seconds), 0) end
-  wish.task:join()
+local function await(goal, seconds)
+  local _ <close> = goal.task:take_share()
+  if not goal.task:wait(seconds) and seconds < goal.seconds then error(overdue(goal, seconds), 0) end
+  goal.task:join()
+end
+
+---What "toggle" stands for just now: off if it is on or on its way there, else on.
+---@param device projector.Device
+---@param seconds? number
+---@return "on"|"off"
+function M.resolve_toggle(device, seconds)
+  local heading
+  if not M.goal(device) then
+    local call <close> = calls.new(device, seconds)
+    local failure = calls.failure(device, call, call:look(), "power")
+    -- One that says nothing may be asleep.
+    if failure and failure.code ~= "timeout" and failure.code ~= "unreachable" then error(failure, 0) end
+    heading = select(2, call:sight())
+  end
+  local goal = M.goal(device)
+  if goal then return OPPOSITE[goal.wanted] end
+  return (heading == "on" or heading == "warming") and "off" or "on"
 end
 
 ---@param device projector.Device
@@ -264,49 +183,40 @@ end
 function M.set(device, wanted, options)
   local context = tasks.context()
   if context.on_power then context.on_power(device, wanted) end
-  local wish, seconds = M.wish(device), options.timeout or device.options.timeout
-  if not wish or wish.state ~= wanted then wish = begin(device, wanted) end
-  wish.seconds, wish.ask = math.max(wish.seconds, seconds or limits.power), context.ask or wish.ask
-  if options.wait == false then return wish.task:keep() end
-  await(wish, seconds)
+  local goal, seconds = M.goal(device), options.timeout or device.options.timeout
+  if not goal or goal.wanted ~= wanted then goal = begin(device, wanted) end
+  goal.seconds = math.max(goal.seconds, seconds or limits.power)
+  goal.ask = context.ask and math.max(context.ask, goal.ask or context.ask) or goal.ask
+  if goal.call then goal.call:join(goal.seconds, goal.ask) end
+  if options.wait == false then return goal.task:keep() end
+  await(goal, seconds)
 end
 
+---Answers what a call asks while it waits for the projector to be on.
 ---@param device projector.Device
----@param item { name: string }
----@param now projector.Power
----@return projector.Error
-function M.not_on(device, item, now)
-  return errors.new("not_applicable", ("%s: the projector is %s; %s"):format(item.name, now,
-    now == "warming" and "wait until it is on" or "switch it on first"), { device = device.name, item = item.name })
+---@param call projector.core.Call
+---@param ending? projector.core.Question|projector.core.Verdict
+---@param seconds? number
+---@return (projector.core.Question|projector.core.Verdict)? ending the first that is something else
+function M.attend_warm_up(device, call, ending, seconds)
+  while ending == "goal" or ending == "news" do
+    local goal = ending == "goal" and M.goal(device)
+    local is_coming_up = goal and goal.wanted == "on"
+    if is_coming_up then await(goal, seconds or device.options.timeout) end
+    if ending == "news" then output.progress(device.name .. ": warming") end
+    ending = call:answer(is_coming_up)
+  end
+  return ending
 end
 
 ---Returns when the projector can take a write: waits for one that is coming up, and raises for one that is not.
----One that refuses to tell its power is left to answer for the write itself.
 ---@param device projector.Device
----@param item { name: string }
+---@param subject string
 ---@param seconds? number
 ---@param doubts? boolean something suggests that it is not on after all
-function M.require_on(device, item, seconds, doubts)
-  local latest = device.line.power.latest
-  if not doubts and latest and latest.state == "on" and core.now() < latest.at + TRUST_SECONDS then return end
-  local deadline = core.now() + (seconds or device.options.timeout or limits.power)
-  local wish = M.wish(device)
-  if wish and wish.state == "on" then return await(wish, seconds or device.options.timeout) end
-  while true do
-    local reading, failure = power_state.look(device, requests.call(device, seconds))
-    if not reading and advice.IS_REFUSAL[failure.cause] and failure.cause ~= "line_error" then return end
-    if not reading then error(errors.about(failure, item.name), 0) end
-    local pending = power_state.pending(device)
-    local now = pending == "on" and "warming" or pending == "off" and "cooling" or reading.state
-    if now == "on" then return end
-    if now ~= "warming" then error(M.not_on(device, item, now), 0) end
-    if core.now() >= deadline then
-      errors.raise("timeout", item.name .. ": the projector is still warming",
-        { device = device.name, item = item.name })
-    end
-    output.progress(("%s: warming"):format(device.name))
-    pause(device)
-  end
+function M.require_on(device, subject, seconds, doubts)
+  local call <close> = calls.new(device, seconds)
+  calls.check(device, call, M.attend_warm_up(device, call, call:require_on(doubts), seconds), subject)
 end
 
 return M

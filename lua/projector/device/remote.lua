@@ -1,26 +1,26 @@
 -- What is sent exactly once, because twice would do something else: keys, actions and raw requests.
 
+local calls = require("projector.device.calls")
 local check = require("projector.base.check")
 local circuits = require("projector.device.circuits")
 local commands = require("projector.device.commands")
 local errors = require("projector.base.errors")
-local lamp = require("projector.device.lamp")
 local lookup = require("projector.device.lookup")
 local power = require("projector.device.power")
-local power_state = require("projector.device.power_state")
-local requests = require("projector.device.requests")
 local steps = require("projector.task.steps")
 local tasks = require("projector.task")
 local values = require("projector.model.values")
 
 local M = {}
 
-local OPPOSITE = { on = "off", off = "on" }
-
----@param failure projector.Error
----@param was_sent? boolean
-local function raise(failure, was_sent)
-  if was_sent and (failure.code == "timeout" or failure.code == "unreachable") then
+---@param device projector.Device
+---@param call projector.core.Call
+---@param verdict? projector.core.Verdict
+---@param subject? string
+local function check_sent(device, call, verdict, subject)
+  local failure = calls.failure(device, call, verdict, subject)
+  if not failure then return end
+  if call:outcome().was_sent and (failure.code == "timeout" or failure.code == "unreachable") then
     failure.message = "it was sent once, and may have taken effect; " .. failure.message
   end
   error(failure, 0)
@@ -29,30 +29,27 @@ end
 ---@param device projector.Device
 ---@param command projector.core.Command
 ---@param subject? string
+---@param times? integer
 ---@return string?
-local function send(device, command, subject)
-  local data, failure, was_sent = requests.send(device, command, subject, requests.call(device, nil, subject))
-  if failure then raise(failure, was_sent) end
-  return data
+local function send(device, command, subject, times)
+  local call <close> = calls.new_write(device, nil, subject)
+  check_sent(device, call, call:send(command, times or 1), subject)
+  return call:data()
 end
 
 ---@param device projector.Device
 ---@param key projector.Choice
 ---@param times integer
 local function press_power(device, key, times)
-  local rules, last = device.definition.power, device.line.power.last
-  local wish = key.name == rules.on and "on" or key.name == rules.off and "off" or last and OPPOSITE[last.state] or nil
-  local function press()
-    for _ = 1, times do
-      local failure, was_sent = power_state.press(device, key, wish, requests.call(device, nil, key.name))
-      if failure then raise(failure, was_sent) end
-    end
-    -- Nobody is seeing this key through, so its having no effect is no failed start.
-    if device.line.power.press then device.line.power.press.counts = nil end
-  end
-  if key.name == rules.off then return press() end
-  if wish ~= "off" then lamp.permit(device, tasks.context().ask) end
-  circuits.take_turn(device, press)
+  local rules = device.definition.power
+  local effect = key.name == rules.on and "on" or key.name == rules.off and "off" or "toggle"
+  if rules.on == rules.off then effect = "toggle" end
+  calls.profile(device) -- The site may have changed its circuits.
+  local turn <close> = circuits.turn(device)
+  local call <close> = calls.new_write(device, nil, key.name)
+  local ending = call:press(commands.power_key(device.line, key), effect, times, tasks.context().ask)
+  while power.attend_strike(device, call, turn, ending) do ending = call:answer() end
+  check_sent(device, call, ending, key.name)
 end
 
 ---@param device projector.Device
@@ -61,10 +58,7 @@ end
 function M.press(device, key, times)
   local _ <close> = steps.begin(("%s: key %s%s"):format(device.name, key.name, times > 1 and " x" .. times or ""))
   if lookup.is_power_key(device, key) then return press_power(device, key, times) end
-  local command = commands.key(device.line, key)
-  device.line.lock:hold(function()
-    for _ = 1, times do send(device, command, key.name) end
-  end)
+  device.line.lock:hold(send, device, commands.key(device.line, key), key.name, times)
 end
 
 ---@param item projector.Item
@@ -100,7 +94,7 @@ function M.act(device, item, arguments)
   local _ <close> = steps.begin(("%s: %s%s")
     :format(device.name, item.name, given.choice and " " .. given.choice.name or ""))
   local verdict = device.line.lock:hold(function()
-    power.require_on(device, item)
+    power.require_on(device, item.name)
     return send(device, command, item.name)
   end)
   if item.verdict and verdict ~= "1" then
@@ -114,10 +108,7 @@ end
 function M.raw(device, bytes)
   local command = commands.raw(device.line, bytes)
   local _ <close> = steps.begin(device.name .. ": a raw request")
-  return device.line.lock:hold(function()
-    device.line.power.latest = nil
-    return send(device, command)
-  end)
+  return device.line.lock:hold(send, device, command)
 end
 
 return M

@@ -5,12 +5,10 @@ local lookup = require("projector.device.lookup")
 local output = require("projector.task.output")
 local power = require("projector.device.power")
 local read = require("projector.device.read")
-local requests = require("projector.device.requests")
 local steps = require("projector.task.steps")
 
 local M = {}
 
-local SUBJECT = { name = "snapshot" }
 local LEFT_OUT = { power = true, picture_mute = true, settings_lock = true }
 
 ---@param item projector.Item
@@ -25,10 +23,10 @@ function M.take(device)
   local _ <close> = steps.begin(device.name .. ": snapshot")
   return device.line.lock:hold(function()
     local snapshot = {}
-    power.require_on(device, SUBJECT)
+    power.require_on(device, "snapshot")
     for _, item in ipairs(device.definition.items) do
       if belongs(item) and lookup.is_reachable(device, item) then
-        local value, failure = read.fetch(device, item, requests.call(device))
+        local value, failure = read.try(device, item, nil, true)
         local is_lacking = failure and failure.cause == "rejected"
         if failure and failure.code ~= "not_applicable" and not is_lacking then error(failure, 0) end
         -- A family's table has items that each of its members lacks.
@@ -36,7 +34,7 @@ function M.take(device)
           output.log(("%s: left out of the snapshot: %s"):format(device.name, failure.message))
         end
         -- Had it gone off meanwhile, all the rest would be missing without a word.
-        if failure then power.require_on(device, SUBJECT, nil, true) end
+        if failure then power.require_on(device, "snapshot", nil, true) end
         snapshot[item.name] = value
       end
     end

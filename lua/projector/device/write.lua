@@ -1,16 +1,14 @@
--- A write is done when the projector holds the value. An acknowledgement proves only that it heard.
+-- Gives a write to the device, and tells it whether what it has read back is the value. engine/device/set.c does the
+-- rest.
 
+local calls = require("projector.device.calls")
 local commands = require("projector.device.commands")
 local errors = require("projector.base.errors")
 local power = require("projector.device.power")
-local read = require("projector.device.read")
-local requests = require("projector.device.requests")
+local slots = require("projector.device.slots")
 local values = require("projector.model.values")
-local waiting = require("projector.task.waiting")
 
 local M = {}
-
-local FIRST_PAUSE_SECONDS, LONGEST_PAUSE_SECONDS, PAUSE_FACTOR = 0.25, 1, 1.25
 
 ---@class projector.WriteOptions
 ---@field verify? boolean false trusts the acknowledgement
@@ -23,69 +21,39 @@ function M.needs_power(item)
   return not (item.standby and (item.via or item.is_by_code))
 end
 
----@param device projector.Device
 ---@param item projector.Item
----@param list projector.core.Command[]
----@param call projector.Call
----@return projector.Error? failure
-local function send_all(device, item, list, call)
-  for _, command in ipairs(list) do
-    local _, failure = requests.send(device, command, item.name, call)
-    if failure then return failure end
-  end
+---@param held any
+---@param value any
+---@return boolean
+local function holds(item, held, value)
+  if values.holds(held, value) then return true end
+  return item.tolerance ~= nil and math.type(held) ~= nil and math.abs(held - value) <= item.tolerance
 end
 
----Call it with the line's lock held, and the power checked.
+---Call it with the line's lock held.
 ---@param device projector.Device
 ---@param item projector.Item
 ---@param value any
 ---@param options projector.WriteOptions
-function M.write(device, item, value, options)
-  local list, call = commands.writes(device.line, item, value), requests.call(device, options.timeout, item.name)
-  local verifies = options.verify
+---@param is_on? boolean that has just been made sure of
+---@param if_different? boolean
+function M.write(device, item, value, options, is_on, if_different)
+  local list, verifies = commands.writes(device.line, item, value), options.verify
   if verifies == nil then verifies = device.options.verify ~= false end
-  local pause, found = FIRST_PAUSE_SECONDS, nil
+  local call <close> = calls.new_write(device, options.timeout, item.name)
+  local slot = slots.of(device.line, item)
+  local needs_power = M.needs_power(item)
+  local ending = call:set(list, slot.index, needs_power, needs_power and not is_on, if_different, verifies)
   while true do
-    local left_before = call.left
-    local failure = send_all(device, item, list, call)
-    if not failure and not (verifies and item.access == "rw") then return end
-    local was_taken = not failure
-    if was_taken then
-      local held
-      held, failure = read.fetch(device, item, call)
-      if not failure and values.holds(held, value) then return end
-      if not failure and item.tolerance and math.type(held) and math.abs(held - value) <= item.tolerance then return end
-      if not failure then found = "it stays at " .. values.format(held) end
-    end
-    if failure and failure.code == "not_applicable" then
-      if M.needs_power(item) then power.require_on(device, item, options.timeout, true) end
-      if not was_taken and failure.cause ~= "later" then error(failure, 0) end
-      found = found or was_taken and "it cannot be read back" or nil
-    elseif failure and not (found and call.left == 0) then
-      error(failure, 0)
-    end
-    -- A try that the deadline cuts short would leave its write unchecked, and pass for silence.
-    if call.left <= pause + left_before - call.left + device.definition.timing.gap then
-      if not found then error(failure, 0) end
-      local message = ("%s %s was acknowledged, but %s; "):format(item.name, values.format(value), found)
-        .. "the signal may be unstable, or the present input or preset may not allow it"
-      errors.raise("not_applied", message, { device = device.name, item = item.name })
-    end
-    waiting.sleep(pause)
-    call.left, pause = call.left - pause, math.min(pause * PAUSE_FACTOR, LONGEST_PAUSE_SECONDS)
-    if M.needs_power(item) then power.require_on(device, item, options.timeout) end
+    ending = power.attend_warm_up(device, call, ending, options.timeout)
+    if ending ~= "holds" then break end
+    ending = call:answer(holds(item, slot.value, value))
   end
-end
-
----@param device projector.Device
----@param item projector.Item
----@param value any
----@param options projector.WriteOptions
-function M.set(device, item, value, options)
-  device.line.lock:hold(function()
-    if M.needs_power(item) then power.require_on(device, item, options.timeout) end
-    M.write(device, item, value, options)
-  end)
+  if ending ~= "not_held" and ending ~= "not_read_back" then return calls.check(device, call, ending, item.name) end
+  local found = ending == "not_held" and "it stays at " .. values.format(slot.value) or "it cannot be read back"
+  local message = ("%s %s was acknowledged, but %s; "):format(item.name, values.format(value), found)
+    .. "the signal may be unstable, or the present input or preset may not allow it"
+  errors.raise("not_applied", message, { device = device.name, item = item.name })
 end
 
 return M

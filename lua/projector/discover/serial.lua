@@ -1,12 +1,13 @@
 -- Finds out what is at the end of a serial port, by asking for its power status in one protocol after another.
 
-local advice = require("projector.device.advice")
+local calls = require("projector.device.calls")
 local commands = require("projector.device.commands")
 local lines = require("projector.device.line")
 local models = require("projector.model")
 local names = require("projector.base.names")
 local protocols = require("projector.protocol")
 local serial_ports = require("projector.host.serial_ports")
+local slots = require("projector.device.slots")
 local tasks = require("projector.task")
 local values = require("projector.model.values")
 local waiting = require("projector.task.waiting")
@@ -31,27 +32,18 @@ function M.all_ports()
   return paths
 end
 
----@param model projector.Model
----@param status any
----@return projector.Power?
-local function power_of(model, status)
-  for state, statuses in pairs(model.power.states) do
-    for _, each in ipairs(statuses) do
-      if each == values.format(status) then return state end
-    end
-  end
-end
-
----@param line projector.Line
+---@param device projector.Device as much of one as a call needs
 ---@return projector.Power? power nil unless this model has answered
----@return string? cause
----@return string? detail
-local function ask(line)
+---@return projector.Error? failure
+local function ask(device)
+  local line = device.line
   local item = line.model.item[names.fold(line.model.power.status)]
-  local data, _, cause, detail = line:submit(commands.reads(line, item)[1], line.reply_seconds + QUICK_SECONDS, true)
-  if not data then return nil, cause, detail end
-  local status = line.protocol.codec.decode(item, { data })
-  return status ~= nil and power_of(line.model, status) or nil
+  local call <close> = calls.new(device, line.reply_seconds + QUICK_SECONDS)
+  call:try_once()
+  local failure = calls.failure(device, call, call:send(commands.reads(line, item)[1], 1))
+  if failure then return nil, failure end
+  local status = line.protocol.codec.decode(item, { call:data() })
+  return status ~= nil and slots.power_of(line.model.power, values.format(status)) or nil
 end
 
 ---@param path string
@@ -65,9 +57,10 @@ local function try(path, model, seconds)
   local _ <close> = tasks.finally(function() line:release(QUICK_SECONDS) end)
   -- The first try may only have cleared what the other protocols had left in the projector.
   for _ = 1, 2 do
-    local power, cause, detail = ask(line)
+    local power, failure = ask({ name = path, line = line, definition = model, options = {} })
+    local cause = failure and failure.cause
     if power then return { port = path, model = model.id, power = power, methods = { "serial" } } end
-    if IS_ABOUT_THE_PORT[cause] then return nil, advice.failure({ line = line }, nil, cause, detail).message end
+    if IS_ABOUT_THE_PORT[cause] then return nil, failure.message end
     if cause == "silence" then return nil end
     waiting.sleep(QUICK_SECONDS)
   end

@@ -159,6 +159,14 @@ function Faults:strikes(name)
   return fault.value
 end
 
+---@return boolean whether a fault is in force that strikes only some requests
+function Faults:is_passing()
+  for name, fault in pairs(self.active) do
+    if (fault.remaining or fault.probability) and not name:find("^lamp_") then return true end
+  end
+  return false
+end
+
 ---What becomes of an answer on its way.
 ---@param answer string
 ---@param before string what is sent unasked ahead of it

@@ -147,6 +147,7 @@ end
 function Emulator:fault(spec)
   local name = self.unit.faults:add(spec)
   self.unit.journal:tell("fault", "fault " .. spec)
+  self.unit:note_change()
   if name == "overheat" then
     self.unit:flag("temperature", true)
     self.unit.power:trip()
@@ -161,6 +162,7 @@ end
 ---@param name? string all of them, if nil
 function Emulator:heal(name)
   name = self.unit.faults:remove(name)
+  self.unit:note_change()
   local function heals(fault) return name == nil or name == fault end
   if heals("hang_if_hurried") then self.unit.hung = false end
   if heals("lamp_error") then self.unit:flag("lamp", false) end
@@ -188,6 +190,7 @@ end
 ---@param is_present boolean
 function Emulator:set_mains(is_present)
   self.unit.hung = not is_present
+  self.unit:note_change()
   if is_present then return end
   self.unit.power:cut()
   self:disconnect()
@@ -208,6 +211,19 @@ function Emulator:poke(name, value)
   local item = catalog.require(self.model.items, name, "item")
   if self.unit:derives(item) then errors.raise("bad_value", item.name .. " follows the power; press a key instead") end
   self.unit:plant(item, memory.import(item, value))
+end
+
+---With `seconds_to_change`, this tells a rehearsal which polls would find nothing new.
+---@param watcher fun(name?: string) told when a read of this item, or of any, may give something else
+function Emulator:watch(watcher)
+  self.unit.on_change = watcher
+end
+
+---How long a read of an item gives the same, unless the watcher is told otherwise.
+---@param name string
+---@return number? nil for ever
+function Emulator:seconds_to_change(name)
+  return self.unit:seconds_to_change(name)
 end
 
 ---How long the lamp has burnt since the emulator was made.

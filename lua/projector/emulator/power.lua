@@ -165,6 +165,11 @@ function Power:cut()
   self:enter(standby)
 end
 
+---@return boolean
+function Power:is_lit()
+  return self.lit_at ~= nil
+end
+
 ---@return number
 function Power:lamp_seconds()
   return self.burnt_seconds + (self.lit_at and self.clock.now() - self.lit_at or 0)

@@ -38,6 +38,7 @@ local STEPS = { up = 1, down = -1 }
 ---@field has_news boolean the power has changed since a wire last mentioned it
 ---@field hung boolean
 ---@field on_power_off? fun() a client has switched it off
+---@field on_change? fun(name?: string) a read of this item, or of any, may now give something else
 ---@field private lamp_offset_hours number
 ---@field private stable_at number
 ---@field private splash_until number
@@ -94,6 +95,25 @@ function Unit:value(item)
   return self.memory:get(item)
 end
 
+---@param name? string of the item; nil if any may have changed
+function Unit:note_change(name)
+  if self.on_change then self.on_change(name) end
+end
+
+---How long a read of an item gives the same, unless `on_change` says otherwise.
+---@param name string
+---@return number? nil for ever
+function Unit:seconds_to_change(name)
+  local now = self.options.clock.now()
+  if self.faults:is_passing() then return 0 end
+  if name == "signal" and now < self.stable_at then return self.stable_at - now end
+  if name ~= "lamp_hours" or not self.power:is_lit() then return nil end
+  local seconds = self.power:lamp_seconds()
+  local minutes = math.floor(self.lamp_offset_hours * 60 + 0.5) + seconds // 60
+  local whole_minutes = self.model.item.lamphours.kind == "hhhhmm" and 0 or 59 - minutes % 60
+  return whole_minutes * 60 + 60 - seconds % 60
+end
+
 ---Changes a value behind every client's back.
 ---@param item projector.Item
 ---@param held any
@@ -103,6 +123,7 @@ function Unit:plant(item, held)
   else
     self.memory:set(item, held)
   end
+  self:note_change()
 end
 
 ---@param name string
@@ -166,6 +187,8 @@ end
 function Unit:change(item, held)
   if item.name == "input" and held ~= self.memory:get(item) then self.stable_at = self:after(UNSTABLE_SECONDS) end
   self.memory:set(item, held)
+  self:note_change(item.name ~= "preset" and item.name or nil) -- Each preset has values of its own.
+  if item.name == "input" then self:note_change("signal") end
   local value = memory.export(item, held)
   self.journal:tell("set", ("%s = %s"):format(item.name, describe(value)), { item = item.name, value = value })
 end
@@ -251,6 +274,7 @@ function Unit:act(item, wire, password)
   elseif choice and STEPS[choice.name] and not item.verdict then
     self.memory:set(item, self.memory:get(item) + STEPS[choice.name])
   end
+  self:note_change()
   local text = "action " .. item.name .. (choice and " " .. choice.name or "") .. (done and "" or ": wrong password")
   self.journal:tell("action", text, { item = item.name })
   return nil, done
@@ -288,6 +312,7 @@ function Unit:press(key, by_hand)
   if self.power.phase.state ~= "on" then return "not_applicable" end
   if self:dismiss_splash() then return nil end
   self.memory.bank = tonumber(key:match("^av_memory_(%d)$") or self.memory.bank)
+  self:note_change()
   local item, held = remote.effect(self.model, self.memory, key)
   if item then self:change(item, held) end
 end
@@ -299,7 +324,11 @@ function Unit:flag(name, raised)
   for _, item in ipairs(self.model.items) do
     local flag = item.faults and item.kind == "flags" and catalog.find(item.choices, name)
     local bit = flag and catalog.bit(item, flag)
-    if bit then self.memory:set(item, self.memory:get(item) & ~bit | (raised and bit or 0)) end
+    local before = bit and self.memory:get(item)
+    if bit and (before & bit ~= 0) ~= raised then
+      self.memory:set(item, before ~ bit)
+      self:note_change(item.name)
+    end
   end
 end
 
@@ -325,9 +354,13 @@ local function power_hooks(unit)
   function hooks.on_change(phase, before)
     if phase.state ~= before.state then
       unit.has_news = true
+      unit:note_change("signal")
+      if before.state == "off" then unit:note_change("lamp_hours") end
       unit.splash_until = phase.state == "on" and unit:is_on("splash_screen") and unit:after(SPLASH_SECONDS)
         or -math.huge
     end
+    unit:note_change(unit.model.power.status)
+    if unit.model.power.ready then unit:note_change(unit.model.power.ready) end
     local detail = phase.status ~= phase.state and "status " .. phase.status or phase.locked and "locked" or "ready"
     unit.journal:tell("power", ("power %s (%s)"):format(phase.state, detail),
       { state = phase.state, is_locked = phase.locked })

@@ -30,13 +30,33 @@ local function read_mac(mac)
   return (digits:gsub("..", function(pair) return string.char(tonumber(pair, 16)) end))
 end
 
+local TARGET = { mac = check.string, address = check_host, port = check.integer(1, 65535) }
+
+---The option `wake` of a projector.
+---@param given any a MAC address, or that and where to send the packet
+---@param what string
+---@return { mac: string, address?: string, port?: integer }
+function M.check_target(given, what)
+  if type(given) ~= "table" then given = { mac = given } end
+  if given[1] ~= nil and given.mac == nil then
+    local named = { mac = given[1], address = given[2], port = given[3] }
+    for key, value in pairs(given) do
+      if key ~= 1 and key ~= 2 and key ~= 3 then named[key] = value end
+    end
+    given = named
+  end
+  local target = check.options(given, TARGET, what)
+  read_mac(target.mac)
+  return target
+end
+
 ---Sends one magic packet. Nothing confirms it.
 ---@param mac string
 ---@param options? {address?: string, port?: integer} 255.255.255.255 and 9 by default
 function M.send(mac, options)
   sites.refuse_while_loading("wake a machine")
   local bytes = read_mac(mac)
-  options = check.options(options, { address = check_host, port = check.integer(1, 65535) }, "projector.wake")
+  options = check.options(options, { address = TARGET.address, port = TARGET.port }, "projector.wake")
   local link = { kind = "udp", host = options.address or "255.255.255.255", port = options.port or 9 }
   local description = ("%s through %s"):format(text.hex(bytes):gsub(" ", ":"), port.join_address(link.host, link.port))
   local _ <close> = steps.begin("wake " .. description)

@@ -12,6 +12,7 @@ local LONGEST_DESCRIPTION = 200
 ---@class projector.StandIns
 ---@field record fun(kind: string, text: string) told of each call to other gear
 ---@field emulator fun(line: projector.Line, written: table): table a port's options; `written` are those on the port
+---@field passes_over_polls? boolean those of which an emulator says that they would find nothing new
 
 ---@type projector.StandIns?
 local stand_ins
@@ -25,6 +26,11 @@ end
 ---@return boolean
 function M.is_replaced()
   return stand_ins ~= nil
+end
+
+---@return boolean
+function M.passes_over_polls()
+  return stand_ins ~= nil and stand_ins.passes_over_polls == true
 end
 
 ---For a command that loads the site only for its declarations.

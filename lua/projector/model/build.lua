@@ -24,6 +24,7 @@ local M = {}
 ---@field ready? string a switch that is off during a lock-out
 ---@field warm_up? number seconds for which it is still warming after its status says on
 ---@field lag number seconds that its status may take to follow a power key
+---@field cool_down number seconds for which a projector that has fallen silent may still be cooling
 ---@field low_power? string the status of a standby that may be silent, and needs the key twice
 
 ---@class projector.Model
@@ -80,6 +81,7 @@ local FIELDS = {
     ready = check.name,
     warm_up = check.duration,
     lag = check.duration,
+    cool_down = check.duration,
     low_power = check.name,
   }),
   probes = name_list,
@@ -243,7 +245,7 @@ local function link_power(model)
   local status = resolve(model.item, power.status or "power_status", "item")
   if not status.choices then errors.raise("bad_value", status.name .. " must have values") end
   local values = items.index(status.choices)
-  power.status, power.lag = status.name, power.lag or 10
+  power.status, power.lag, power.cool_down = status.name, power.lag or 10, power.cool_down or 150
   power.on = resolve(model.key, power.on or "power_on", "key").name
   power.off = resolve(model.key, power.off or "power_off", "key").name
   power.toggle = power.toggle and resolve(model.key, power.toggle, "key").name

@@ -109,6 +109,7 @@ end
 function M.declare(given)
   local site = sites.current()
   local protocol = M.build(given, errors.where() or "the site")
+  protocol.site = site
   site:add("protocol", protocol)
   if protocol.model and site:is_loading() then
     site:when_loaded(function() require("projector.model").resolve(protocol.model) end)

@@ -28,7 +28,8 @@ local M = {}
 ---@field mask? fun(frame: string): string hides a secret in a frame, for traces
 ---@field definition? projector.ProtocolDefinition if it is written in Lua
 ---@field where? string if a site has declared it
----@field fingerprint? string of a site's, once it is used
+---@field site? projector.Site the one that has declared it
+---@field digest? string of that site's files, once it is used
 ---@field model? string the one that its scheme stands for
 ---@field options? table<string, { default: any, check: projector.Checker }> its own, which ride on the port
 ---@field encode? function wraps the definition's

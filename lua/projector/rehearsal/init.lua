@@ -71,7 +71,7 @@ function Rehearsal:cut_power(outage, last)
   sleep_until(math.min(outage.to, last))
   for _, line in ipairs(used) do
     line.emulator:set_mains(true)
-    line:forget()
+    line:restart()
   end
 end
 

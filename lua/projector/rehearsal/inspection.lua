@@ -28,11 +28,7 @@ end
 ---@param site projector.Site
 local function switch_all_on(site)
   local task = tasks.start(tasks.each, { name = "switching on", context = { site = site, ask = asks.new() } },
-    site.devices, function(device)
-      local wish = device.line.power.wish
-      if wish then wish.task:cancel() end
-      if device.line.emulator:power() ~= "on" or device.line.power.press then device:set("power", "on") end
-    end)
+    site.devices, function(device) device:set("power", "on") end)
   task:share()
 end
 

@@ -34,7 +34,8 @@ end
 ---@param options projector.StageOptions
 function M.set(options)
   local record = options.record or function() end
-  outside.replace({ record = record, emulator = options.emulator or function() return {} end })
+  local emulator = options.emulator or function() return {} end
+  outside.replace({ record = record, emulator = emulator, passes_over_polls = true })
   require("projector.gear.blocking").install()
   spare_files(record)
   state.open(nil)

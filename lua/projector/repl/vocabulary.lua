@@ -47,7 +47,7 @@ end
 local function values_of(device, name, is_written)
   local item = lookup.match(device, name)
   if not item then return {} end
-  if item == lookup.POWER and is_written then return { "on", "off" } end
+  if item == lookup.POWER and is_written then return { "on", "off", "toggle" } end
   if item.kind == "switch" then return { true, false } end
   if item.range then return {}, ("%s: %d to %d"):format(item.name, item.range[1], item.range[2]) end
   return item.choices and values.names_of(item.choices) or {}

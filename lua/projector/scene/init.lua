@@ -53,7 +53,7 @@ local function plan_of(device, layers)
   local lookup = require("projector.device.lookup")
   if device.inquiry then
     local wanted = flatten(layers, function(item) return (lookup.match(device, item) or { name = item }).name end)
-    require("projector.device.late").learn_for_all(device, wanted, {})
+    require("projector.device.auto_model").learn_for_all(device, wanted, {})
   end
   local wanted = flatten(layers, function(item) return lookup.item(device, item, "w").name end)
   return require("projector.device.apply").plan(device, wanted)

@@ -2,6 +2,7 @@
 
 local core = require("projector.core")
 local instant = require("projector.time.instant")
+local names = require("projector.base.names")
 local output = require("projector.task.output")
 local pause = require("projector.schedule.pause")
 local rooms = require("projector.schedule.room")
@@ -24,6 +25,7 @@ local LAST_SLEEP_SECONDS = 0.1
 ---@field private task projector.Task
 ---@field private offset number the wall clock less the monotonic one
 ---@field private absence? string why time has gone by unseen, until that has been dealt with
+---@field private unseen table<string, table> the power of each projector that was told during it
 ---@field private ticked_at? number by the wall clock
 ---@field private is_held? boolean for a clock that is not set
 ---@field private looks_every? number
@@ -41,9 +43,9 @@ function Scheduler:jump()
   return math.abs(jump) >= JUMP_SECONDS and jump or 0
 end
 
----@return boolean whether half the time until its next look at the clock has gone
-function Scheduler:looks_soon()
-  return self.looks_every ~= nil and core.now() > (self.looked_at or 0) + self.looks_every / 2
+---@return number? seconds until half the time to its next look at the clock has gone
+function Scheduler:seconds_to_look()
+  return self.looks_every and (self.looked_at or 0) + self.looks_every / 2 - core.now()
 end
 
 ---@private
@@ -62,6 +64,9 @@ function Scheduler:start_due(now)
     room:tick(is_paused)
   end
   self.absence, self.ticked_at = nil, now
+  for _, name in ipairs(absence and names.sorted(self.unseen) or {}) do
+    self:see(name, table.unpack(self.unseen[name]))
+  end
 end
 
 ---@private
@@ -138,6 +143,14 @@ function Scheduler:tell_rooms(call, ...)
   for _, room in ipairs(self.absence and {} or self.rooms) do room[call](room, ...) end
 end
 
+---@param name string of a projector
+---@param power projector.Power
+---@param is_inferred boolean
+function Scheduler:see(name, power, is_inferred)
+  self.unseen[name] = self.absence and { power, is_inferred } or nil
+  self:tell_rooms("see", name, power, is_inferred)
+end
+
 ---@param is_orderly boolean false for a rehearsed power cut
 function Scheduler:stop(is_orderly)
   self.task:cancel()
@@ -148,7 +161,7 @@ end
 
 ---@return projector.Scheduler
 function M.start()
-  local self = setmetatable({ series = {}, rooms = {}, offset = core.wall() - core.now() }, Scheduler)
+  local self = setmetatable({ series = {}, rooms = {}, unseen = {}, offset = core.wall() - core.now() }, Scheduler)
   self.absence = "the engine was not running"
   self.task = tasks.start(function()
     while true do

@@ -1,17 +1,15 @@
 -- The site that is running, under the daemon or in a rehearsal: its projectors are polled, its handlers hear, and its
 -- schedule is kept.
 
+local core = require("projector.core")
 local events = require("projector.site.events")
+local known = require("projector.device.known")
 local pause = require("projector.schedule.pause")
 local poll = require("projector.device.poll")
 local schedulers = require("projector.schedule")
 local sites = require("projector.site")
-local state = require("projector.device.state")
 
 local M = {}
-
----@class projector.Line
----@field owner? projector.Device the live site's device for it
 
 ---@type projector.Site?
 M.site = nil
@@ -20,10 +18,9 @@ M.site = nil
 local scheduler
 
 ---@type projector.ValueListener
-local function hear_value(device, name, value)
-  local line = device.line
-  if name ~= "power" or not line.owner then return end
-  scheduler:tell_rooms("see", line.owner.name, value, line.power.latest ~= nil and line.power.latest.silence ~= nil)
+local function hear_value(line, name, value)
+  if name ~= "power" or not value or not line.owner then return end
+  scheduler:see(line.owner.name, value, known.of(line).inferred == true)
 end
 
 ---@param event projector.Event
@@ -39,16 +36,19 @@ local function hear_pause()
 end
 
 ---Wakes the scheduler if the wall clock has jumped, or if it would soon wake by itself only to look.
+---@return number? seconds until it is worth calling again, unless the clock jumps
 function M.look_at_clock()
-  if scheduler and (scheduler:jump() ~= 0 or scheduler:looks_soon()) then scheduler:wake() end
+  if not scheduler then return nil end
+  local seconds = scheduler:seconds_to_look()
+  if scheduler:jump() ~= 0 or seconds and seconds <= 0 then scheduler:wake() end
+  return seconds
 end
 
 ---Call it once, before the first site is entered.
 function M.start()
-  state.listen(hear_value)
+  known.listen(hear_value)
   events.listen(hear_event)
   pause.watch(hear_pause)
-  poll.watch_rounds(M.look_at_clock)
 end
 
 local function retire()
@@ -73,6 +73,7 @@ function M.enter(site)
   end
   if older then poll.leave(older) end
   scheduler:use(site)
+  core.watch_rounds(M.look_at_clock)
 end
 
 ---Nothing comes due after this.

@@ -22,8 +22,6 @@ local held = {}
 local unsure = {}
 ---@type file*?
 local notes
----@type table<string, table>? with no disk to wait for, the state gets them only at the end
-local deferred
 
 ---@param key string
 ---@return string
@@ -34,10 +32,6 @@ end
 ---@param key string
 ---@param record table
 local function commit(key, record)
-  if deferred then
-    deferred[key] = record
-    return
-  end
   tasks.start(function()
     local version = record.version
     if state.remember(key, record) and unsure[key] and unsure[key].version == version then unsure[key] = nil end
@@ -47,7 +41,7 @@ end
 ---Call it when the state is open.
 ---@param directory? string nil if the state is in memory
 function M.open(directory)
-  held, unsure, deferred = {}, {}, not directory and {} or nil
+  held, unsure = {}, {}
   local path = directory and directory .. "/unsynced"
   notes = path and (io.open(path, "r+b") or io.open(path, "w+b")) or nil
   local bytes = notes and notes:read(NOTE_BYTES_AT_MOST)
@@ -63,7 +57,6 @@ end
 
 ---Hands every record to the state, which can then be closed.
 function M.close()
-  for key, record in pairs(deferred or {}) do state.remember(key, record) end
   waiting.sleep(0)
   if notes then notes:close() end
   notes = nil

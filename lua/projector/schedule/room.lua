@@ -108,7 +108,7 @@ function Room:advance(now, was_edited)
   if self.skipped then self.due = self.skipped.time end
 end
 
----Whether another try would only meet the same barred lamps.
+---Whether another try would only meet the same blocked lamps.
 ---@param failure projector.Error
 ---@return boolean
 local function is_all_faults(failure)

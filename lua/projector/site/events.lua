@@ -64,7 +64,8 @@ local function deliver(handler, event)
   local backlog, copy = handler.backlog, {}
   for field, value in pairs(event) do copy[field] = value end
   if #backlog == BACKLOG_AT_MOST then
-    output.log(("%s: this handler is %d events behind; dropping the oldest"):format(handler.where, #backlog))
+    local line = ("%s: this handler is %d events behind; dropping the oldest"):format(handler.where, #backlog)
+    output.log(line, handler.context)
     table.remove(backlog, 2)
   end
   backlog[#backlog + 1] = copy

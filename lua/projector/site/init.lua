@@ -28,6 +28,7 @@ local is_running = false
 ---@field protocol table<string, projector.Protocol> by folded id
 ---@field schedules projector.Schedule[]
 ---@field openings projector.OpeningHours[]
+---@field files table<string, string> the text of each Lua file that it has loaded, by path
 ---@field globals? table
 ---@field checks? fun()[] while it loads: what can only be checked when all is declared
 local Site = {}
@@ -52,6 +53,7 @@ function M.new(path, parent)
     protocol = {},
     schedules = {},
     openings = {},
+    files = {},
   }, Site)
 end
 
@@ -124,6 +126,14 @@ function Site:add(kind, entry)
     if list[index] == older then position = index end
   end
   list[position], self[kind][folded] = entry, entry
+end
+
+---@return string the same for two sites whose files, so far, have the same text
+function Site:digest()
+  local texts = { self.parent and self.parent:digest() }
+  for _, source in pairs(self.files) do texts[#texts + 1] = names.digest(source) end
+  table.sort(texts)
+  return table.concat(texts)
 end
 
 ---Runs a check once everything is declared, and blames the line that asks for it now.

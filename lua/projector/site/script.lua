@@ -58,6 +58,15 @@ function M.compile(source, name, globals)
 end
 
 ---@param site projector.Site
+---@param path string
+---@param globals table
+---@return function
+local function load_file(site, path, globals)
+  site.files[path] = text.read(path)
+  return M.compile(site.files[path], path, globals)
+end
+
+---@param site projector.Site
 ---@param name string
 ---@return string?
 local function neighbour(site, name)
@@ -85,7 +94,7 @@ local function require_for(site, globals)
     if path then
       local _ <close> = tasks.finally(function() if loaded[name] == LOADING then loaded[name] = nil end end)
       loaded[name] = LOADING
-      local module = M.compile(text.read(path), path, globals)(name, path)
+      local module = load_file(site, path, globals)(name, path)
       loaded[name] = module == nil or module
       return loaded[name]
     end
@@ -116,7 +125,7 @@ function M.globals(site)
     return load(chunk, name, mode, globals)
   end
   function globals.dofile(path)
-    return M.compile(text.read(path), path, globals)()
+    return load_file(site, path, globals)()
   end
   site.globals = globals
   return globals
@@ -126,7 +135,7 @@ end
 ---@param path string
 ---@return function
 function M.load(site, path)
-  return M.compile(text.read(path), path, M.globals(site))
+  return load_file(site, path, M.globals(site))
 end
 
 return M

@@ -14,7 +14,7 @@ local shelf = require("projector.state.shelf")
 local M = {}
 
 local KEY_SIZE_LIMIT = 512
-local RECORD_COUNT_LIMIT = 10000
+local RECORD_COUNT_LIMIT = 30000
 local RECORD_SIZE_LIMIT = 16 * 1024
 local DEFAULT_RUN_COUNT = 50
 local RUN_COUNT_LIMIT = 1000
@@ -42,6 +42,7 @@ end
 ---@field ids projector.state.Ids
 ---@field keeper? projector.state.Keeper nil in memory
 ---@field loading? projector.state.Job
+---@field is_full? boolean a record has found no room
 ---@field writing table<string, table> the newest write under way for each key of the store
 
 ---@type projector.state.Parts?
@@ -155,27 +156,58 @@ function M.recall(key)
   return codec.decode(open_parts().records.values[check.string(key, "the key")])
 end
 
----Changes a record in memory, and then waits for the disk, unless that is known to hang.
+---@param parts projector.state.Parts
 ---@param key string
----@param value any nil deletes
----@return boolean durable
-function M.remember(key, value)
+---@param value any
+---@return projector.state.Job? job that writes it, unless the disk has it already, or there is none
+local function change(parts, key, value)
   M.check_key(check.string(key, "the key"))
   local bytes = value ~= nil and codec.encode(value, "the record " .. errors.show(key)) or nil
-  local parts = M.parts()
   local records, kept = parts.records, parts.keeper
   if bytes and (#bytes > RECORD_SIZE_LIMIT or not records.values[key] and records.count >= RECORD_COUNT_LIMIT) then
     errors.raise("limit", ("no room for the record %s: there may be %d, of %d bytes each")
       :format(errors.show(key), RECORD_COUNT_LIMIT, RECORD_SIZE_LIMIT))
   end
-  if not kept then
-    records:put(key, bytes)
-    return true
-  end
+  if not kept then return records:put(key, bytes) end
   if records.values[key] ~= bytes or not kept.is_loaded then records:owe(key, bytes) end
-  if not records:owes(key) then return true end
-  local job = kept:sync()
-  return not kept.is_slow and kept:await(job, WAIT_SECONDS)
+  return records:owes(key) and kept:sync() or nil
+end
+
+---Changes a record in memory, and then waits for the disk, unless that is known to hang.
+---@param key string
+---@param value any nil deletes
+---@return boolean durable
+function M.remember(key, value)
+  local parts = M.parts()
+  local job = change(parts, key, value)
+  return not job or not parts.keeper.is_slow and parts.keeper:await(job, WAIT_SECONDS)
+end
+
+---The same, but it never waits. A lack of room is reported like any trouble with the disk.
+---@param key string
+---@param value any
+function M.note(key, value)
+  local parts = open_parts()
+  local has_room, failure = pcall(change, parts, key, value)
+  if not has_room and not parts.is_full then report(failure.message) end
+  parts.is_full = parts.is_full or not has_room
+end
+
+---Waits until the disk holds what was noted, but no longer than this, and not for one that is known to hang.
+---@param seconds number
+function M.hurry(seconds)
+  local kept = open_parts().keeper
+  if kept and not kept.is_slow and kept:is_behind() then kept.disk:await(kept:sync(true), seconds) end
+end
+
+---@return boolean
+function M.is_on_disk()
+  return current ~= nil and current.keeper ~= nil and not current.loading
+end
+
+---@return boolean
+function M.is_in_memory()
+  return current ~= nil and current.keeper == nil
 end
 
 ---Never waits.

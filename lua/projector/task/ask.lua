@@ -1,19 +1,16 @@
--- A person's command, or an opening that is due: what may strike a lamp again after a fault.
--- An ask lifts only a bar that is older than itself, so a script that loops gets one chance and no more.
+-- A person's command, or an opening that is due: what may strike a blocked lamp, once. An ask counts only against a
+-- block that is older than itself, so a script that loops gets one strike and no more.
 
 local core = require("projector.core")
 
-local M = { last_serial = 0 }
+local M = {}
 
----@class projector.Ask
----@field serial integer
----@field before number it lifts only a bar from before this time
+---@alias projector.Ask integer nanoseconds of the monotonic clock
 
----@param patience? number seconds that a bar must have lasted
+---@param patience? number seconds that a block must have lasted
 ---@return projector.Ask
 function M.new(patience)
-  M.last_serial = M.last_serial + 1
-  return { serial = M.last_serial, before = core.now() - (patience or 0) }
+  return core.now_ns() - math.floor((patience or 0) * 1e9)
 end
 
 return M

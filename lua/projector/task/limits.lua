@@ -45,6 +45,7 @@ end
 function M.use(changed)
   for name, default in pairs(DEFAULTS) do M[name] = changed and changed[name] or default end
   core.set_limits(M.compute, M.memory_mb << 20, exceeded)
+  core.set_device_limits(M.request, M.power, M.silence)
 end
 
 return M

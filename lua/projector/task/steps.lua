@@ -8,7 +8,7 @@ local tasks = require("projector.task")
 
 local M = {}
 
-local STEPS_AT_MOST = 200
+local STEPS_AT_MOST, STEPS_DROPPED_TOGETHER = 200, 20
 local TEXT_BYTES_AT_MOST = 300
 
 ---@class projector.Step
@@ -51,8 +51,9 @@ function M.begin(text, ...)
   if not run then return step end
   -- How a long run began and how it ended tell more than its middle.
   if #run.steps == STEPS_AT_MOST then
-    table.remove(run.steps, STEPS_AT_MOST // 2)
-    run.steps_left_out = (run.steps_left_out or 0) + 1
+    local first = (STEPS_AT_MOST - STEPS_DROPPED_TOGETHER) // 2 + 1
+    table.move(run.steps, first + STEPS_DROPPED_TOGETHER, STEPS_AT_MOST + STEPS_DROPPED_TOGETHER, first)
+    run.steps_left_out = (run.steps_left_out or 0) + STEPS_DROPPED_TOGETHER
   end
   run.steps[#run.steps + 1] = step
   for _, listener in ipairs(listeners) do listener(run, ...) end

@@ -2,6 +2,7 @@
 
 local core = require("projector.core")
 local history = require("projector.scene.history")
+local known = require("projector.device.known")
 local names = require("projector.base.names")
 local pause = require("projector.schedule.pause")
 local runs = require("projector.scene.runs")
@@ -50,42 +51,42 @@ local function family(lines, name, help)
   end
 end
 
----@type { [1]: string, [2]: string, [3]: fun(sample: projector.web.Sample, line: projector.Line, device: table) }[]
+---@type { [1]: string, [2]: string, [3]: fun(sample: projector.web.Sample, seen: projector.Known, device: table) }[]
 local OF_DEVICES = {
   { "device_info", "The projector's model.", function(sample, _, device) sample(1, "model", device.model) end },
-  { "device_online", "Whether it answers.", function(sample, line) sample(line.is_online) end },
-  { "device_power", "1 for its present power state. Absent while that is unknown.", function(sample, line)
-    for _, each in ipairs(line.is_online and line.known.power and POWER_STATES or {}) do
-      sample(line.known.power == each, "state", each)
+  { "device_online", "Whether it answers.", function(sample, seen) sample(seen.online) end },
+  { "device_power", "1 for its present power state. Absent while that is unknown.", function(sample, seen)
+    for _, each in ipairs(seen.online and seen.values.power and POWER_STATES or {}) do
+      sample(seen.values.power == each, "state", each)
     end
   end },
-  { "device_lamp_seconds", "How long its lamp has burnt, by its own count.", function(sample, line)
-    sample(tonumber(line.known.lamp_hours) and line.known.lamp_hours * 3600)
+  { "device_lamp_seconds", "How long its lamp has burnt, by its own count.", function(sample, seen)
+    sample(tonumber(seen.values.lamp_hours) and seen.values.lamp_hours * 3600)
   end },
-  { "device_faults", "How many faults it reports.", function(sample, line)
-    sample(line.known.faults and #line.known.faults)
+  { "device_faults", "How many faults it reports.", function(sample, seen)
+    sample(seen.values.faults and #seen.values.faults)
   end },
-  { "device_fault", "1 for each fault that it reports.", function(sample, line)
-    for _, fault in ipairs(line.known.faults or {}) do sample(1, "fault", fault) end
+  { "device_fault", "1 for each fault that it reports.", function(sample, seen)
+    for _, fault in ipairs(seen.values.faults or {}) do sample(1, "fault", fault) end
   end },
-  { "device_state_age_seconds", "The time since its power was last read.", function(sample, line)
-    sample(line.known_at.power and core.now() - line.known_at.power)
+  { "device_state_age_seconds", "The time since its power was last read.", function(sample, seen)
+    sample(seen.ages.power)
   end },
-  { "link_events_total", "What has happened on its link.", function(sample, line)
-    local counts = line.queue and line.queue:counts() or {}
-    for _, event in ipairs(names.sorted(counts)) do sample(counts[event], "event", event) end
+  { "link_events_total", "What has happened on its link.", function(sample, seen)
+    for _, event in ipairs(names.sorted(seen.counts)) do sample(seen.counts[event], "event", event) end
   end },
 }
 
 ---@param site projector.Site
 ---@return string
 function M.render(site)
-  local lines, active = {}, {}
+  local lines, active, seen = {}, {}, {}
+  for _, device in ipairs(site.devices) do seen[device] = known.of(device.line) end
   family(lines, "info", "The site and the release.")(1, "site", site.settings.name or "", "version", core.version)
   for _, metric in ipairs(OF_DEVICES) do
     local sample = family(lines, metric[1], metric[2])
     for _, device in ipairs(site.devices) do
-      metric[3](function(value, ...) sample(value, "device", device.name, ...) end, device.line, device)
+      metric[3](function(value, ...) sample(value, "device", device.name, ...) end, seen[device], device)
     end
   end
   local sample = family(lines, "runs_total", "Runs that have ended, or were skipped.")

@@ -56,6 +56,7 @@ local DEVICE = {
   error = or_null(ref("Error")),
   state = object({
     ["power?"] = one_of("off", "warming", "on", "cooling"), ["faults?"] = list(text()), ["lamp_hours?"] = number(),
+    ["inferred?"] = typed("boolean")("True if it is silent, and power is what that means."),
     ["input?"] = text("Only while it is on, like preset and picture_mute."), ["preset?"] = text(),
     ["picture_mute?"] = ref("Value"),
   }),

@@ -1,11 +1,10 @@
 -- What devices, runs and values look like in JSON. openapi.lua describes the same to clients.
 
-local core = require("projector.core")
 local errors = require("projector.base.errors")
 local instant = require("projector.time.instant")
 local json = require("projector.base.json")
+local known = require("projector.device.known")
 local pause = require("projector.schedule.pause")
-local power = require("projector.device.power")
 local secrets = require("projector.base.secrets")
 
 local M = {}
@@ -48,22 +47,23 @@ end
 ---@param device projector.Device
 ---@return table
 function M.device(device)
-  local line, state, wish = device.line, json.object({}), power.wish(device)
-  for _, list in ipairs({ ALWAYS, line.known.power == "on" and WHILE_ON or nil }) do
-    for _, name in ipairs(list) do state[name] = line.known[name] end
+  local seen, state = known.of(device.line), json.object({})
+  for _, list in ipairs({ ALWAYS, seen.values.power == "on" and WHILE_ON or nil }) do
+    for _, name in ipairs(list) do state[name] = seen.values[name] end
   end
+  state.inferred = seen.inferred
   return {
     name = device.name,
     model = device.model,
     model_name = device.definition.name,
     port = device.port,
     tags = device.tags or {},
-    online = line.is_online == nil and json.null or line.is_online,
-    offline_since = M.time(line.offline_since),
-    error = line.trouble and errors.export(line.trouble) or json.null,
+    online = seen.online == nil and json.null or seen.online,
+    offline_since = M.time(seen.offline_since),
+    error = seen.trouble and errors.export(seen.trouble) or json.null,
     state = state,
-    age = M.seconds(line.known_at.power and core.now() - line.known_at.power),
-    wanted_power = wish and wish.state or json.null,
+    age = M.seconds(seen.ages.power),
+    wanted_power = seen.wanted_power or json.null,
   }
 end
 

@@ -5,12 +5,12 @@ local errors = require("projector.base.errors")
 local events = require("projector.site.events")
 local history = require("projector.scene.history")
 local json = require("projector.base.json")
+local known = require("projector.device.known")
 local live = require("projector.schedule.live")
 local pause = require("projector.schedule.pause")
 local requests = require("projector.web.request")
 local runs = require("projector.scene.runs")
 local shapes = require("projector.web.shapes")
-local state = require("projector.device.state")
 local steps = require("projector.task.steps")
 local zone = require("projector.time.zone")
 
@@ -139,7 +139,7 @@ end
 
 ---Call it once.
 function M.start()
-  state.listen(function(device) M.touch(device.line) end)
+  known.listen(function(line) M.touch(line) end)
   steps.listen(function(_, device) M.touch(device and device.line) end)
   events.listen(function(event, line)
     M.touch(line)

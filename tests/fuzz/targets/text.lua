@@ -3,7 +3,6 @@
 local codec = require("projector.state.codec")
 local expect = require("support.expect")
 local json = require("projector.base.json")
-local lines = require("projector.device.line")
 local open = require("projector.device.open")
 local ports = require("projector.base.port")
 local sites = require("projector.site")
@@ -26,14 +25,8 @@ function M.p(address)
   return true
 end
 
----The engine keeps each line that was ever opened, and a million of them would fill the memory.
+---The site keeps each projector that has a name, and a million of them would fill the memory.
 local function forget_lines()
-  local found = 0
-  for index = 1, debug.getinfo(lines.get, "u").nups do
-    local name = debug.getupvalue(lines.get, index)
-    if name == "lines" or name == "sockets" then found = found + #{ debug.setupvalue(lines.get, index, {}) } end
-  end
-  assert(found == 2, "line.lua keeps its lines elsewhere now")
   local site = sites.current()
   site.devices, site.device = {}, {}
 end

@@ -5,6 +5,7 @@ local asks = require("projector.task.ask")
 local core = require("projector.core")
 local events = require("projector.site.events")
 local limits = require("projector.task.limits")
+local power = require("projector.device.power")
 local sites = require("projector.site")
 local spec = require("support.spec")
 local tasks = require("projector.task")
@@ -86,7 +87,7 @@ function M.put_away()
   local devices = opened
   opened = {}
   for _, p in ipairs(devices) do
-    if p.line.power.wish then p.line.power.wish.task:cancel() end
+    if power.goal(p) then power.goal(p).task:cancel() end
     p:close()
     p.emulator:close()
   end

@@ -75,7 +75,7 @@ function Site.halt(_, is_orderly)
   tasks.drain()
   for _, line in ipairs(lines.in_use()) do
     line:release()
-    line:forget()
+    line:restart()
   end
 end
 

@@ -8,6 +8,7 @@ local commands = require("projector.bridge.commands")
 local core = require("projector.core")
 local errors = require("projector.base.errors")
 local json = require("projector.base.json")
+local known = require("projector.device.known")
 local live = require("projector.schedule.live")
 local pause = require("projector.schedule.pause")
 local runs = require("projector.scene.runs")
@@ -92,9 +93,10 @@ local OPERATIONS = {}
 function OPERATIONS.status()
   local devices, running = {}, {}
   for position, device in ipairs(live.site.devices) do
-    local line = device.line
-    devices[position] = { name = device.name, model = device.model, online = line.is_online, power = line.known.power,
-      input = line.known.input, faults = line.known.faults, lamp_hours = line.known.lamp_hours }
+    local seen = known.of(device.line)
+    devices[position] = { name = device.name, model = device.model, online = seen.online, power = seen.values.power,
+      inferred = seen.inferred, input = seen.values.input, faults = seen.values.faults,
+      lamp_hours = seen.values.lamp_hours }
   end
   for position, run in ipairs(runs.active()) do running[position] = { run = run.id, scene = run.scene } end
   return { status = "online", version = core.version, projectors = devices, running = running,

@@ -1,5 +1,6 @@
 local errors = require("projector.base.errors")
 local json = require("projector.base.json")
+local known = require("projector.device.known")
 local targets = require("projector.cli.targets")
 local text = require("projector.base.text")
 local values = require("projector.model.values")
@@ -13,6 +14,7 @@ local function describe_one(status)
   for _, field in ipairs(FIELDS) do
     if status[field] ~= nil then rows[#rows + 1] = { field, values.format(status[field]) } end
   end
+  if status.inferred then rows[#rows + 1] = { "inferred", "true" } end
   return text.columns(rows)
 end
 
@@ -26,9 +28,20 @@ local function describe_many(devices, statuses)
     for column, field in ipairs(FIELDS) do
       row[column + 1] = status[field] == nil and "-" or values.format(status[field])
     end
+    if status.inferred then row[#row + 1] = "(inferred)" end
     rows[#rows + 1] = row
   end
   return text.columns(rows)
+end
+
+---The daemon's polls have found out already what another try would take many seconds to.
+---@param device projector.Device
+---@return projector.Status
+local function status_of(device)
+  local poll = package.loaded["projector.device.poll"]
+  local seen = poll and poll.device_of(device.line) and known.of(device.line)
+  if seen and seen.online == false and seen.trouble.code ~= "denied" then errors.raise_copy(seen.trouble) end
+  return device:status()
 end
 
 ---@type projector.Command
@@ -46,7 +59,7 @@ return {
       devices, is_tag = invocation:named_site():all("device"), true
     end
     if not devices[1] then errors.raise("bad_value", invocation:site().path .. " opens no projector") end
-    local results, failure = targets.each(devices, is_tag, function(device) return device:status() end)
+    local results, failure = targets.each(devices, is_tag, status_of)
     invocation:result(json.object(results), is_tag and describe_many(devices, results) or describe_one(results))
     if failure then error(failure, 0) end
   end,

@@ -5,7 +5,9 @@ local core = require("projector.core")
 local describe = require("projector.model.describe")
 local errors = require("projector.base.errors")
 local json = require("projector.base.json")
+local known = require("projector.device.known")
 local lookup = require("projector.device.lookup")
+local power = require("projector.device.power")
 local shapes = require("projector.web.shapes")
 local stream = require("projector.web.stream")
 local tasks = require("projector.task")
@@ -106,8 +108,9 @@ local function get(request, name, item_name)
   local device = find(request, name)
   local line, max_age = device.line, request.query.max_age
   local item = max_age and lookup.match(device, item_name)
-  local age = item and line.known_at[item.name] and core.now() - line.known_at[item.name]
-  if age and age <= max_age then return request:answer(200, reading(device, item, line.known[item.name], age)) end
+  local seen = item and known.of(line)
+  local age = seen and seen.ages[item.name]
+  if age and age <= max_age then return request:answer(200, reading(device, item, seen.values[item.name], age)) end
   work.look(request, line, function()
     local value = device:get(item_name)
     request:answer(200, reading(device, lookup.item(device, item_name, "r"), value, 0))
@@ -138,6 +141,7 @@ local function put(request, name, item_name)
     device:learn(item_name, "w")
     local item = lookup.item(device, item_name, "w")
     local value = lookup.value(device, item, given, "w")
+    if item == lookup.POWER and value == "toggle" then value = power.resolve_toggle(device) end
     overtake(device, item)
     if request.query.wait == false then request:answer(202, reading(device, item, value)) end
     note_change()

@@ -10,19 +10,9 @@ local lookup = require("projector.device.lookup")
 local names = require("projector.base.names")
 local output = require("projector.task.output")
 local power = require("projector.device.power")
-local power_state = require("projector.device.power_state")
 local read = require("projector.device.read")
-local requests = require("projector.device.requests")
 
 local M = {}
-
----@param device projector.Device
----@param call projector.Call
----@return projector.Error? failure
-local function ask(device, call)
-  if not power_state.meaning_of_silence(device) then return identify.ask(device, call) end
-  return select(2, power_state.look(device, call))
-end
 
 local function is_power_key(device, name)
   local found, key = pcall(lookup.key, device, name)
@@ -38,14 +28,14 @@ function M.learn(device, name, use, seconds)
   if identify.is_known(device) then return end
   local item = use ~= "key" and lookup.match(device, name)
   if item == lookup.POWER or use == "key" and is_power_key(device, name) then return end
-  local wish = power.wish(device)
-  if not (use == "w" and wish and wish.state == "on") then
-    local failure = ask(device, requests.call(device, seconds))
+  local goal = power.goal(device)
+  if not (use == "w" and goal and goal.wanted == "on") then
+    local failure = identify.ask(device, seconds)
     if failure then error(failure, 0) end
     if identify.is_known(device) or use == "r" and item and item.standby then return end
   end
   -- It tells no name in its present state.
-  power.require_on(device, { name = tostring(name) }, seconds)
+  power.require_on(device, tostring(name), seconds)
   identify.give_up(device)
 end
 
@@ -65,7 +55,7 @@ function M.learn_for_all(device, given, options)
   end
   if other == nil then return end
   if wanted == "on" then
-    local failure = ask(device, requests.once(requests.call(device, options.timeout)))
+    local failure = identify.ask(device, options.timeout, true)
     if failure and failure.code == "denied" then error(failure, 0) end
     if not identify.is_known(device) then power.set(device, "on", options) end
   end
