@@ -106,6 +106,21 @@ static bool decode(void *owner, struct item *item, bool is_value, struct outcome
     return outcome->verdict == VERDICT_DONE;
 }
 
+static int push_data(lua_State *L, const struct visit *visit) {
+    push_bytes(L, *(const struct bytes *)visit->subject);
+    return 1;
+}
+
+static void take_status(lua_State *L, struct visit *visit) {
+    visit->numbers[0] = lua_tointeger(L, -3);
+}
+
+static unsigned status_in(void *owner, struct bytes data) {
+    struct visit visit = {owner, "status_in", push_data, take_status, &data, {0}};
+    tell(&visit, NULL);
+    return (unsigned)visit.numbers[0];
+}
+
 static int push_trouble(lua_State *L, const struct visit *visit) {
     if (visit->subject)
         push_device_outcome(L, visit->subject);
@@ -235,8 +250,8 @@ static int mute_traces(lua_State *L) {
 
 void device_events_bind(lua_State *L, int index, struct lua_device *self,
                         struct queue_settings *settings) {
-    self->events = (struct device_events){decode,   presence, power,        refusal, faults,
-                                          nameless, record,   round_begins, NULL};
+    self->events = (struct device_events){decode, status_in, presence, power,        refusal,
+                                          faults, nameless,  record,   round_begins, NULL};
     if (field_flag(L, index, "is_rehearsed"))
         self->events.forecast_ns = forecast_ns;
     settings->trace = field_flag(L, index, "traces_frames") ? trace_frame : NULL;

@@ -15,7 +15,7 @@ struct field {
 };
 
 static const char *const trusts[] = {"none", "if_accepted", "full", NULL};
-static const char *const stages[] = {"dark", "keyed", "struck", "burning", NULL};
+static const char *const stages[] = {"dark", "keyed", "tried", "struck", "burning", NULL};
 static const char *const blocks[] = {"none", "failed_starts", "losses", "error", NULL};
 
 #define AT(member) offsetof(struct machine, member)

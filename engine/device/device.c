@@ -131,6 +131,8 @@ void device_define_item(struct device *device, struct item *item, struct command
         return;
     device->wants_name |= role == ROLE_NAME && !device->roles[ROLE_NAME];
     item->role = role;
+    if (role == ROLE_STATUS && count == 1)
+        queue_watch(device->queue, reads[0], look_overhear, device);
     if (role != ROLE_ERRORS)
         device->roles[role] = item;
 }

@@ -72,6 +72,8 @@ struct device_events {
     /* Sets the item's meaning; and if `is_value`, takes the answers for its last known value. Else
      * it fills in `outcome`. */
     bool (*decode)(void *owner, struct item *item, bool is_value, struct outcome *outcome);
+    /* The meaning of these bytes as a status, or 0. Nothing is taken from them. */
+    unsigned (*status_in)(void *owner, struct bytes data);
     /* `trouble` is NULL if it answers. */
     void (*presence)(void *owner, const struct outcome *trouble);
     void (*power)(void *owner, enum phase phase, bool is_inferred);

@@ -121,6 +121,9 @@ bool goal_may_complete_pair(const struct machine *machine, const struct rules *r
     int64_t first_ns = power->lag_ns - rules->lag_ns;
     if (power->keys != KEY_ON || now_ns >= first_ns + rules->pair_ns)
         return false;
+    /* The first explains no lock-out beyond its own. */
+    if (power->lock_ns > first_ns + rules->start_ns)
+        return false;
     /* One that has answered from an ordinary standby has heard the first. */
     return power->evidence < EVIDENCE_LATE || power->is_low_power;
 }

@@ -39,6 +39,10 @@ struct device {
     uint64_t misses_counted;  /* Those of the queue that the power machine has heard of. */
     uint64_t answers_counted; /* The queue's, at the last silence or power key. */
     struct {
+        enum phase phase;
+        int64_t heard_ns;
+    } overheard; /* The last status on the wire, until the machine has heard of it. */
+    struct {
         uint64_t sent; /* The queue's count, as it left. */
         enum phase phase;
     } slow_key; /* The last power key, if its answer may take longer than others. */
@@ -141,6 +145,9 @@ bool look_is_fresh(const struct call *call);
 void look_deduct_trial(const struct call *call, struct terms *terms, int64_t began_ns);
 /* Whether silence would mean something, so that a request should not be tried for long. */
 bool look_expects_silence(const struct call *call);
+queue_overhear look_overhear;
+/* Tells the power machine of that status. It matters only to a key, or to a guess from silence. */
+void look_feed_overheard(struct call *call);
 
 /* press.c */
 

@@ -78,14 +78,16 @@ static bool follow(struct lamp *lamp, const struct rules *rules, const struct po
     }
     if (is_told && lamp->stage == LAMP_BURNING && power->told != PHASE_ON)
         is_blocked = see_out(lamp, rules, power, now_ns);
-    if (lamp->stage != LAMP_KEYED && lamp->stage != LAMP_STRUCK)
+    if (lamp->stage == LAMP_DARK || lamp->stage == LAMP_BURNING)
         return is_blocked;
     if (is_told && power->state == POWER_WARMING)
         enter(lamp, LAMP_STRUCK, now_ns);
     bool may_yet_light = power->state == POWER_WARMING || (power->keys & KEY_ON);
     if (may_yet_light)
         return is_blocked;
-    if (lamp->stage == LAMP_STRUCK && now_ns < lamp->stage_ns + rules->outcome_ns)
+    bool is_cooling = is_told && power->told == PHASE_COOLING;
+    bool was_struck = lamp->stage == LAMP_STRUCK || (lamp->stage == LAMP_TRIED && is_cooling);
+    if (was_struck && now_ns < lamp->stage_ns + rules->outcome_ns)
         is_blocked |= note_failed_start(lamp);
     enter(lamp, LAMP_DARK, now_ns);
     return is_blocked;
@@ -117,6 +119,8 @@ static void note_key_left(struct lamp *lamp, const struct event *event, const st
     bool is_in_standby = before->state == POWER_OFF && before->evidence >= EVIDENCE_LATE;
     if (event->is_goals && is_in_standby)
         enter(lamp, LAMP_STRUCK, now_ns);
+    else if (event->is_goals && lamp->stage <= LAMP_TRIED)
+        enter(lamp, LAMP_TRIED, now_ns);
     else if (lamp->stage == LAMP_DARK)
         enter(lamp, LAMP_KEYED, now_ns);
 }
@@ -159,7 +163,7 @@ bool lamp_feed(struct lamp *lamp, const struct rules *rules, const struct event 
         break;
     case EVENT_KEY_LOST:
         if (lamp->stage == LAMP_STRUCK && before->told == PHASE_OFF)
-            lamp->stage = LAMP_KEYED;
+            lamp->stage = LAMP_TRIED;
         break;
     case EVENT_RESTART:
         restart(lamp, now_ns);

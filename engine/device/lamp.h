@@ -9,6 +9,7 @@ enum { LAMP_FAILURES_LIMIT = 3 };
 enum lamp_stage {
     LAMP_DARK,
     LAMP_KEYED,  /* "On" has left, but may have met nothing. If it is dark after all, so be it. */
+    LAMP_TRIED,  /* The same, but a goal has sent it, so cooling means that it has failed. */
     LAMP_STRUCK, /* It has been struck by us, so dark means that it has failed. */
     LAMP_BURNING,
 };

@@ -92,6 +92,36 @@ static bool is_silence(const struct call *call, enum cause cause) {
     return cause == CAUSE_NO_ROUTE || (is_turned_away && has_closed_its_port(call));
 }
 
+static enum phase phase_in(unsigned meaning) {
+    return (enum phase)(meaning & ~(unsigned)MEANS_LOW_POWER);
+}
+
+void look_overhear(void *listener, struct bytes data) {
+    struct device *device = listener;
+    const struct item *item = device->roles[ROLE_STATUS];
+    bool is_known = item && item->is_decoded &&
+                    bytes_equal(bytes_of(item->answers[0].at, item->answers[0].size), data);
+    enum phase phase =
+        phase_in(is_known ? item->meaning
+                          : device->settings.events->status_in(device->settings.owner, data));
+    if (phase == PHASE_NONE)
+        return;
+    device->overheard.phase = phase;
+    device->overheard.heard_ns = loop_now_ns(device->loop);
+}
+
+void look_feed_overheard(struct call *call) {
+    struct device *device = call->device;
+    /* Where only further questions would tell of a lock-out, there may be one. */
+    bool may_be_locked = device->roles[ROLE_READY] || call->profile.rules.warm_up_ns > 0;
+    struct event event = {.kind = EVENT_OVERHEARD,
+                          .status = {.phase = device->overheard.phase, .is_locked = may_be_locked},
+                          .heard_ns = device->overheard.heard_ns};
+    device->overheard.phase = PHASE_NONE;
+    if (event.status.phase != PHASE_NONE)
+        projector_feed(call, &event);
+}
+
 /* Each time-out counts once, however many looks have waited through it. */
 static void feed_silences(struct call *call) {
     struct device *device = call->device;
@@ -104,6 +134,7 @@ static void feed_silences(struct call *call) {
     counted = is_cut_off ? misses - 1 : counted;
     device->misses_counted = misses;
     device->answers_counted = device_count_answers(device);
+    look_feed_overheard(call);
     for (uint64_t i = 0; i < misses - counted && i < most; i++)
         feed(call, &(struct event){.kind = EVENT_SILENCE});
 }
@@ -167,6 +198,7 @@ static void conclude(struct call *call) {
         projector->last_status_fed = look->status_number;
         projector->doubts_status = false;
         call->device->told_ns = call_now_ns(call);
+        call->device->overheard.phase = PHASE_NONE;
         if (look->status.phase != PHASE_OFF)
             call->device->has_seen_cooling = look->status.phase == PHASE_COOLING;
         feed(call, &(struct event){.kind = EVENT_STATUS, .status = look->status});
@@ -241,7 +273,7 @@ static void after_status(struct call *call) {
         return;
     }
     unsigned meaning = call->reading.item->meaning;
-    look->status = (struct status){.phase = (enum phase)(meaning & ~(unsigned)MEANS_LOW_POWER),
+    look->status = (struct status){.phase = phase_in(meaning),
                                    .is_low_power = meaning & MEANS_LOW_POWER,
                                    .is_late = call->request.may_be_late,
                                    .asked_ns = call->request.asked_ns};

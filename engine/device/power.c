@@ -11,6 +11,8 @@ const char *const power_state_names[] = {"unknown",  "off",     "starting",    "
 void power_init(struct power *power) {
     *power = (struct power){.told_ns = LONG_AGO_NS,
                             .lag_ns = LONG_AGO_NS,
+                            .on_lag_ns = LONG_AGO_NS,
+                            .off_lag_ns = LONG_AGO_NS,
                             .lock_ns = LONG_AGO_NS,
                             .warm_ns = LONG_AGO_NS,
                             .standby_ns = LONG_AGO_NS,
@@ -29,11 +31,11 @@ static enum phase phase_of(struct power *power, const struct rules *rules,
     return status->phase;
 }
 
-/* A key is settled by a status that has moved, or by one from after the lag. */
+/* A key is settled by a status that has moved, or by one from after its lag. */
 static void settle_keys(struct power *power, enum phase phase, int64_t asked_ns) {
-    if (phase != PHASE_OFF || asked_ns >= power->lag_ns)
+    if (phase != PHASE_OFF || asked_ns >= power->on_lag_ns)
         power->keys &= (uint8_t)~KEY_ON;
-    if (phase != PHASE_ON || asked_ns >= power->lag_ns)
+    if (phase != PHASE_ON || asked_ns >= power->off_lag_ns)
         power->keys &= (uint8_t)~KEY_OFF;
 }
 
@@ -49,12 +51,15 @@ static void learn_standby(struct power *power, const struct rules *rules, int64_
         power->answers_in_standby = true;
 }
 
+/* In a longer gap between two statuses, a lamp may have been lit by hand and have failed. */
+static bool is_same_cooling(const struct power *power, const struct rules *rules, int64_t now_ns) {
+    return power->state == POWER_COOLING && power->told == PHASE_COOLING &&
+           now_ns < power->told_ns + rules->lag_ns;
+}
+
 static void enter_phase(struct power *power, const struct rules *rules, enum phase phase,
                         int64_t now_ns) {
-    /* After so long without a status, this may be another cool-down than the one that we know of.
-     */
-    bool is_same_cooling = power->state == POWER_COOLING && power->told == PHASE_COOLING &&
-                           now_ns < power->told_ns + rules->cool_down_ns;
+    bool is_known = is_same_cooling(power, rules, now_ns);
     switch (phase) {
     case PHASE_OFF:
         power->state = POWER_OFF;
@@ -65,7 +70,7 @@ static void enter_phase(struct power *power, const struct rules *rules, enum pha
         power->state = POWER_COOLING;
         power->has_cooled = true;
         power->warm_ns = LONG_AGO_NS;
-        if (!is_same_cooling)
+        if (!is_known)
             power->lock_ns = now_ns + rules->cool_down_ns;
         break;
     default:
@@ -108,7 +113,7 @@ static enum power_state state_in_silence(struct power *power, const struct rules
     if (power->state == POWER_STOPPING && power->trust == TRUST_FULL) {
         /* Cooling begins now, or began when the key was due to work, if nobody has looked since. */
         power->lock_ns =
-            later_ns(earlier_ns(now_ns, power->lag_ns) + rules->cool_down_ns, power->lag_ns);
+            later_ns(earlier_ns(now_ns, power->lag_ns) + rules->cool_down_ns, power->lock_ns);
         power->has_cooled = true;
         power->state = POWER_COOLING;
     } else if (power->state == POWER_STARTING && power->trust == TRUST_FULL) {
@@ -153,10 +158,37 @@ static void hear_refusal(struct power *power, const struct rules *rules, int64_t
     }
 }
 
+static int64_t longest_lock_ns(const struct rules *rules) {
+    return rules->lag_ns + later_ns(rules->start_ns, rules->cool_down_ns);
+}
+
 static void hear_answer(struct power *power) {
     power->silences = 0;
     if (power->evidence == EVIDENCE_SILENCE)
         power->evidence = EVIDENCE_NONE;
+}
+
+/* Its age is not known, so it proves nothing. It only takes away: from the last status, and from
+ * what silence may mean. */
+static void overhear(struct power *power, const struct rules *rules, const struct status *status,
+                     int64_t heard_ns) {
+    bool is_lit = status->phase == PHASE_ON || status->phase == PHASE_WARMING;
+    bool is_locked =
+        status->is_locked || status->phase == PHASE_WARMING || status->phase == PHASE_COOLING;
+    if (heard_ns < power->told_ns || (!is_lit && is_same_cooling(power, rules, heard_ns)))
+        return;
+    hear_answer(power);
+    if (status->phase != power->told && power->evidence >= EVIDENCE_LATE)
+        power->evidence = EVIDENCE_NONE;
+    power->has_cooled &= !is_lit;
+    if (is_locked)
+        power->lock_ns = later_ns(power->lock_ns, heard_ns + longest_lock_ns(rules));
+    if (is_lit && power->state == POWER_STOPPING && heard_ns >= power->lag_ns - rules->lag_ns)
+        power->trust = TRUST_NONE; /* It was still lit after "off". */
+    if (is_lit ? power->state == POWER_COOLING : is_locked && power->state == POWER_WARMING) {
+        power->state = POWER_UNREACHABLE;
+        power->evidence = EVIDENCE_NONE;
+    }
 }
 
 static enum trust trust_in(const struct power *power, const struct rules *rules, unsigned key) {
@@ -181,6 +213,12 @@ static enum power_state state_after_key(const struct power *power, unsigned key)
     return key == KEY_ON ? POWER_STARTING : POWER_STOPPING;
 }
 
+static void set_lag(struct power *power, unsigned keys, int64_t lag_ns) {
+    power->lag_ns = lag_ns;
+    power->on_lag_ns = keys & KEY_ON ? lag_ns : power->on_lag_ns;
+    power->off_lag_ns = keys & KEY_OFF ? lag_ns : power->off_lag_ns;
+}
+
 static void note_key_left(struct power *power, const struct rules *rules, const struct event *event,
                           int64_t now_ns) {
     INVARIANT(event->key != 0 && event->key <= KEY_TOGGLE);
@@ -202,13 +240,13 @@ static void note_key_left(struct power *power, const struct rules *rules, const 
     power->evidence = EVIDENCE_NONE;
     power->standby_ns = LONG_AGO_NS;
     /* Should its sender go, nobody tells of the key's end. */
-    power->lag_ns = now_ns + event->answer_ns + rules->lag_ns;
+    set_lag(power, event->key, now_ns + event->answer_ns + rules->lag_ns);
     power->lock_ns = later_ns(power->lock_ns, power->lag_ns);
 }
 
 static void note_key_end(struct power *power, const struct rules *rules, const struct event *event,
                          int64_t now_ns) {
-    power->lag_ns = now_ns + rules->lag_ns;
+    set_lag(power, event->key, now_ns + rules->lag_ns);
     power->lock_ns = later_ns(power->lock_ns, power->lag_ns);
     if (event->kind != EVENT_KEY_ACCEPTED)
         return;
@@ -222,13 +260,13 @@ static void note_key_end(struct power *power, const struct rules *rules, const s
 /* A stored state may be damaged, or come from another clock, so nothing in it is taken on trust. */
 static void restart(struct power *power, const struct rules *rules, int64_t now_ns) {
     struct power stored = *power;
-    int64_t longest_ns = rules->lag_ns + later_ns(rules->start_ns, rules->cool_down_ns);
+    int64_t longest_ns = longest_lock_ns(rules);
     power_init(power);
     power->keys = stored.keys & KEY_TOGGLE;
     power->trust = stored.trust;
     power->has_cooled = stored.has_cooled;
     power->answers_in_standby = stored.answers_in_standby;
-    power->lag_ns = earlier_ns(stored.lag_ns, now_ns + longest_ns);
+    set_lag(power, power->keys, earlier_ns(stored.lag_ns, now_ns + longest_ns));
     power->lock_ns = earlier_ns(stored.lock_ns, now_ns + longest_ns);
     power->warm_ns = earlier_ns(stored.warm_ns, now_ns + rules->warm_up_ns);
     power->standby_ns = stored.standby_ns <= now_ns ? stored.standby_ns : LONG_AGO_NS;
@@ -264,6 +302,9 @@ void power_feed(struct power *power, const struct rules *rules, const struct eve
         break;
     case EVENT_NO_LINK:
         hear_no_link(power, now_ns);
+        break;
+    case EVENT_OVERHEARD:
+        overhear(power, rules, &event->status, event->heard_ns);
         break;
     case EVENT_ANSWER:
     case EVENT_ERRORS:
@@ -318,7 +359,7 @@ int64_t power_due_ns(const struct power *power, const struct rules *rules, int64
     if (power->evidence != EVIDENCE_STATUS)
         return now_ns;
     if (power->keys)
-        return power->lag_ns;
+        return power->keys == KEY_ON ? power->on_lag_ns : power->off_lag_ns;
     if (power->state == POWER_OFF && !power->answers_in_standby)
         return power->standby_ns + rules->standby_ns;
     bool is_timed = power->state == POWER_WARMING && power->warm_ns != LONG_AGO_NS;

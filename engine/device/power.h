@@ -51,12 +51,13 @@ struct status {
 struct event {
     enum {
         EVENT_STATUS,
-        EVENT_REFUSAL,  /* Of the question about the power. */
-        EVENT_SILENCE,  /* The same question got no answer. */
-        EVENT_NO_LINK,  /* It could not be asked. */
-        EVENT_ANSWER,   /* To anything else. */
-        EVENT_ERRORS,   /* Its error flags have been read. */
-        EVENT_KEY_LEFT, /* One of the next three follows, unless the key's sender has gone. */
+        EVENT_REFUSAL,   /* Of the question about the power. */
+        EVENT_SILENCE,   /* The same question got no answer. */
+        EVENT_NO_LINK,   /* It could not be asked. */
+        EVENT_OVERHEARD, /* A status that no look took: unasked, too late, or a fence's. */
+        EVENT_ANSWER,    /* To anything else. */
+        EVENT_ERRORS,    /* Its error flags have been read. */
+        EVENT_KEY_LEFT,  /* One of the next three follows, unless the key's sender has gone. */
         EVENT_KEY_ACCEPTED,
         EVENT_KEY_UNCONFIRMED, /* No answer came, and none need. */
         EVENT_KEY_LOST,        /* An answer was due, and did not come. */
@@ -64,6 +65,7 @@ struct event {
         EVENT_RESTART,         /* The engine has been away, and knows only what it had stored. */
     } kind;
     struct status status;
+    int64_t heard_ns;  /* When a status was overheard. */
     unsigned errors;   /* Those that a strike could make worse, a bit each. */
     unsigned key;      /* In all four events of a key. */
     bool is_goals;     /* A goal has sent the key, and will see it through. */
@@ -76,12 +78,13 @@ struct power {
     enum phase told;              /* By the last status. */
     bool is_locked, is_low_power; /* The same. */
     uint8_t silences;             /* In a row, up to two. */
-    uint8_t keys;                 /* Those that the status may still follow, until `lag_ns`. */
+    uint8_t keys;                 /* Those that the status may still follow. */
     enum trust trust;             /* In the last of them. */
     bool has_cooled;              /* Since it was last lit. It may fall silent in standby now. */
     bool answers_in_standby;
     int64_t told_ns;
-    int64_t lag_ns;
+    int64_t lag_ns;                /* Of the last key. */
+    int64_t on_lag_ns, off_lag_ns; /* Of the last of each kind. */
     int64_t lock_ns;    /* Till then it may be locked out: it gets no blind key, and is not off. */
     int64_t warm_ns;    /* The end of a warm-up that no status tells of. */
     int64_t standby_ns; /* Since then it has answered in standby. */

@@ -6,7 +6,7 @@
 struct rules rules_of(int64_t lag_ns, int64_t warm_up_ns, int64_t cool_down_ns) {
     return (struct rules){.lag_ns = lag_ns + LAG_MARGIN_NS,
                           .pair_ns = later_ns(SECOND_NS, lag_ns - lag_ns / 4),
-                          .start_ns = later_ns(MINUTE_NS, warm_up_ns + lag_ns),
+                          .start_ns = later_ns(MINUTE_NS, later_ns(warm_up_ns, lag_ns) + lag_ns),
                           .warm_up_ns = warm_up_ns,
                           .cool_down_ns = cool_down_ns,
                           .standby_ns = MINUTE_NS,

@@ -86,6 +86,7 @@ static void tell_and_wait(struct call *call) {
 /* The key */
 
 static bool may_press(struct call *call) {
+    look_feed_overheard(call);
     return goal_may_press(&call->switching.goal, call_machine(call), &call->profile.rules,
                           call_now_ns(call));
 }
@@ -97,6 +98,7 @@ static bool may_complete_pair(struct call *call) {
         !call->switching.is_answered && device_count_answers(device) != device->answers_counted;
     if (has_woken && call_machine(call)->power.evidence < EVIDENCE_LATE)
         return false;
+    look_feed_overheard(call);
     return goal_may_complete_pair(call_machine(call), &call->profile.rules, call_now_ns(call));
 }
 

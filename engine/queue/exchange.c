@@ -171,6 +171,9 @@ static void accept_answer(struct queue *queue, struct bytes frame, const struct 
         queue_note(queue, QUEUE_REFUSED, secret ? nothing : frame,
                    bytes_of_text(reply->refusal.detail));
     queue->trouble.cause = CAUSE_NONE;
+    const struct command *watched = queue->watch.read;
+    if (watched && cause == CAUSE_NONE && command_is_same_read(exchange.command, watched))
+        queue->watch.overhear(queue->watch.listener, reply->data);
     settle_turn(queue, &exchange, reply);
     queue->hides_strays = secret || (queue->hides_strays && queue->ledger.count > 0);
     command_release(exchange.command);
@@ -233,6 +236,15 @@ static bool is_only_probe_refused(const struct queue *queue) {
     return queue->exchange.heard_refusal && !queue->settings.probes[1];
 }
 
+static void drop(struct queue *queue, struct bytes frame) {
+    const struct command *read = queue->watch.read;
+    struct reply reply = {.data = nothing};
+    if (read && queue->protocol->decode(queue->protocol, read, frame, &reply) &&
+        reply.refusal.cause == CAUSE_NONE)
+        queue->watch.overhear(queue->watch.listener, reply.data);
+    queue_note(queue, QUEUE_DROPPED, queue->hides_strays ? nothing : frame, nothing);
+}
+
 void exchange_hear(struct queue *queue, struct bytes frame, bool is_stale) {
     const struct command *command = queue->exchange.command, *awaited = queue->cut_off.command;
     if (awaited && queue->protocol->decode(queue->protocol, awaited, frame, &(struct reply){0}))
@@ -252,7 +264,7 @@ void exchange_hear(struct queue *queue, struct bytes frame, bool is_stale) {
             drain(queue);
         }
     }
-    queue_note(queue, QUEUE_DROPPED, queue->hides_strays ? nothing : frame, nothing);
+    drop(queue, frame);
 }
 
 void exchange_break(struct queue *queue, const struct failure *failure) {

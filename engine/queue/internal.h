@@ -64,6 +64,11 @@ struct queue {
     struct failure trouble; /* What a request that runs out of time is told. */
     uint64_t counts[QUEUE_EVENT_COUNT];
     uint64_t misses;
+    struct {
+        struct command *read;
+        queue_overhear *overhear;
+        void *listener;
+    } watch;
     struct inbox inbox;
 };
 

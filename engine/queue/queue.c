@@ -108,6 +108,7 @@ void queue_free(struct queue *queue) {
     command_release(queue->exchange.command);
     command_release(queue->cut_off.command);
     command_release(queue->connection.prefix);
+    command_release(queue->watch.read);
     for (size_t i = 0; i < PROBE_LIMIT; i++)
         command_release(queue->settings.probes[i]);
     free(queue);
@@ -149,6 +150,15 @@ void queue_rest(struct queue *queue, int64_t rest_ns) {
 
 uint64_t queue_misses(const struct queue *queue) {
     return queue->misses;
+}
+
+void queue_watch(struct queue *queue, struct command *read, queue_overhear *overhear,
+                 void *listener) {
+    command_retain(read);
+    command_release(queue->watch.read);
+    queue->watch.read = read;
+    queue->watch.overhear = overhear;
+    queue->watch.listener = listener;
 }
 
 bool queue_is_held(const struct queue *queue) {

@@ -112,6 +112,12 @@ bool queue_is_hopeless(const struct queue *queue, enum cause cause);
 /* How often a time-out or a failed connection has shown that the projector does not answer. */
 uint64_t queue_misses(const struct queue *queue);
 
+typedef void queue_overhear(void *listener, struct bytes data);
+/* Has each value of this read told that crosses the wire, whoever it is for: a request, a fence, or
+ * nobody. There is one such read, and it is retained. `overhear` may not call the queue. */
+void queue_watch(struct queue *queue, struct command *read, queue_overhear *overhear,
+                 void *listener);
+
 /* Whether the last command that left still keeps the next one back, by its answer or its gap. */
 bool queue_is_held(const struct queue *queue);
 

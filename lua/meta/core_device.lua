@@ -202,6 +202,7 @@ function Device:free_if_unused() end
 ---Each is first given the settings' `line`. None may wait.
 ---@class projector.core.DeviceEvents
 ---@field decode fun(line: any, item: integer, is_value: boolean, answers: string[]): integer?, string?, boolean?
+---@field status_in fun(line: any, answer: string): integer?
 ---@field presence fun(line: any, trouble?: projector.core.Outcome)
 ---@field power fun(line: any, power: projector.Power, is_inferred: boolean)
 ---@field refusal fun(line: any, outcome: projector.core.Outcome)

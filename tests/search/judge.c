@@ -184,11 +184,11 @@ void judge_status(struct world *world, const struct model *model, const struct s
         judge_lamp(judge, status->phase);
         judge->has_gap = false;
     }
-    /* Nothing tells one cooling from the next, if all that lay between has gone unheard. */
+    /* Nothing tells one cooling from the next, if all that lay between fits into the lag. */
     bool is_cooling =
         status->phase == PHASE_COOLING || (status->phase == PHASE_OFF && status->is_locked);
     bool is_news = !is_cooling || judge->cooling_ticks == 0;
-    judge->cooling_ticks = is_cooling && !model->troubles ? COOL_DOWN : 0;
+    judge->cooling_ticks = is_cooling && !model->troubles ? LAG : 0;
     if (is_news && (is_old ? world->unit.is_old_of_this_spell : !world->unit.is_lagging)) {
         judge->is_spell_known = true;
         judge->is_meddled = false;
@@ -198,6 +198,18 @@ void judge_status(struct world *world, const struct model *model, const struct s
     judge->stands_by =
         (int8_t)(judge->stands_by || (is_in_standby && judge->standby_ticks > STANDBY));
     judge->standby_ticks = (int8_t)(is_in_standby ? later_ns(judge->standby_ticks, 1) : 0);
+}
+
+void judge_overheard(struct world *world) {
+    struct unit *unit = &world->unit;
+    struct judge *judge = &world->judge;
+    bool is_dark = unit->phase == PHASE_COOLING || unit->phase == PHASE_OFF;
+    if (!unit->is_lagging && !(is_dark && judge->cooling_ticks > 0)) {
+        judge->is_spell_known = true;
+        judge->is_meddled = false;
+    }
+    unit->old_phase = PHASE_NONE;
+    unit->was_locked = unit->was_dark = false;
 }
 
 void judge_no_status(struct world *world, bool is_refusal) {

@@ -17,6 +17,7 @@ struct model {
     unsigned troubles;
     bool has_deadlines;
     bool restarts;
+    bool overhears; /* A status may come too late to be taken. No record keeps that. */
 };
 
 static inline bool model_is_about_proof(const struct model *model) {
@@ -37,6 +38,8 @@ const char *judge_key(struct world *world, const struct model *model, bool is_se
 void judge_sent(struct world *world, bool is_refused);
 void judge_status(struct world *world, const struct model *model, const struct status *status,
                   bool is_old);
+/* A true status has crossed the wire, but too late to be taken. */
+void judge_overheard(struct world *world);
 /* A question for the status got none. */
 void judge_no_status(struct world *world, bool is_refusal);
 void judge_errors(struct world *world);

@@ -149,6 +149,15 @@ static void hear_no_status(struct step step, const char *name, int kind) {
     reach_after_look(step);
 }
 
+static void overhear(struct step step) {
+    step.name = "a status that comes too late to be taken";
+    struct status status = {.phase = unit_status(&step.world, step.model, false).phase,
+                            .is_locked = step.model->says_on_at_once};
+    feed(&step, (struct event){.kind = EVENT_OVERHEARD, .status = status, .heard_ns = 0});
+    judge_overheard(&step.world);
+    reach(&step);
+}
+
 static void look(struct step step) {
     hear_status(step, "a status", false, false);
     hear_no_status(step, "silence", EVENT_SILENCE);
@@ -161,6 +170,10 @@ static void look(struct step step) {
         hear_status(step, "a slow status", true, false);
         hear_status(step, "a late status", true, true);
     }
+    /* It is fed before a silence and before a key. A bare "on" may hide a lock-out, though. */
+    bool is_before_key = step.world.activity == WILL_PRESS && !step.model->says_on_at_once;
+    if (step.model->overhears && (step.world.machine.power.silences > 0 || is_before_key))
+        overhear(step);
     step.name = "an answer to something else";
     feed(&step, (struct event){.kind = EVENT_ANSWER});
     reach(&step);
@@ -357,12 +370,13 @@ static void every_state_keeps_the_properties(void **state) {
 /* An argument is a pattern for the names of the searches to make. */
 int main(int argc, char **argv) {
     static struct model models[] = {
-        {"power, with statuses for warming and cooling", .restarts = false},
-        {"power, with a low-power standby", .has_low_power = true},
-        {"power, with a standby that is declared silent", .is_standby_silent = true},
-        {"power, with a timed warm-up and a lock-out", .says_on_at_once = true},
+        {"power, with statuses for warming and cooling", .overhears = true},
+        {"power, with a low-power standby", .has_low_power = true, .overhears = true},
+        {"power, with a standby that is declared silent", .is_standby_silent = true,
+         .overhears = true},
+        {"power, with a timed warm-up and a lock-out", .says_on_at_once = true, .overhears = true},
         {"power, through restarts", .restarts = true},
-        {"deadlines", .has_deadlines = true},
+        {"deadlines", .has_deadlines = true, .overhears = true},
         {"deadlines, with a low-power standby", .has_low_power = true, .has_deadlines = true},
         {"failed starts", .troubles = FAILED_STARTS},
         {"losses of power", .troubles = LOSSES},

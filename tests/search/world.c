@@ -6,8 +6,10 @@
 
 /* Each with how many ticks back it can still make a difference. */
 #define MACHINE_TIMES(X, m)                                                                        \
-    X((m).power.told_ns, COOL_DOWN)                                                                \
+    X((m).power.told_ns, LAG)                                                                      \
     X((m).power.lag_ns, COOL_DOWN + 1)                                                             \
+    X((m).power.on_lag_ns, COOL_DOWN + 1)                                                          \
+    X((m).power.off_lag_ns, COOL_DOWN + 1)                                                         \
     X((m).power.lock_ns, SILENCE)                                                                  \
     X((m).power.warm_ns, 1)                                                                        \
     X((m).power.standby_ns, STANDBY)                                                               \
@@ -53,7 +55,7 @@ void world_age(struct world *world) {
 /* From this time back, a lamp cares only for the order of its times. */
 static int64_t edge_of(const struct lamp *lamp) {
     int64_t edge_ns = -BURN * TICK;
-    if (lamp->stage == LAMP_STRUCK)
+    if (lamp->stage == LAMP_STRUCK || lamp->stage == LAMP_TRIED)
         edge_ns = later_ns(earlier_ns(edge_ns, lamp->stage_ns - 1), -OUTCOME * TICK);
     return edge_ns;
 }
@@ -86,6 +88,10 @@ static void forget_dead_values(struct machine *machine) {
         power->lag_ns = LONG_AGO_NS;
         power->trust = TRUST_NONE;
     }
+    if (!(power->keys & KEY_ON))
+        power->on_lag_ns = LONG_AGO_NS;
+    if (!(power->keys & KEY_OFF))
+        power->off_lag_ns = LONG_AGO_NS;
     if (power->evidence != EVIDENCE_REFUSAL)
         power->refused_ns = LONG_AGO_NS;
     if (power->state != POWER_COOLING)
@@ -105,6 +111,7 @@ static void forget_unstored_values(struct machine *stored) {
     power->told = PHASE_NONE;
     power->is_locked = power->is_low_power = false;
     power->silences = stored->lamp.errors = 0;
+    power->on_lag_ns = power->off_lag_ns = LONG_AGO_NS;
     power->told_ns = power->roused_ns = stored->lamp.seen_lit_ns = LONG_AGO_NS;
     stored->lamp.knows_errors = stored->lamp.has_gap = stored->lamp.is_block_new = false;
 }

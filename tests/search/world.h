@@ -53,7 +53,7 @@ struct world {
     struct judge judge;
 };
 
-enum { PACKED_SIZE = 104 };
+enum { PACKED_SIZE = 112 };
 
 /* Two worlds that can only do the same from here on are given the same bytes. */
 void world_pack(const struct world *world, int8_t packed[PACKED_SIZE]);

@@ -4,16 +4,24 @@ local core = require("projector.core")
 
 local M = {}
 
+local RECENT_COMMANDS = 32
+
 ---@class simulation.Command one that has left the engine
 ---@field label string
 ---@field time number
 ---@field is_optional? boolean nobody waits long for its answer
 ---@field phase? projector.emulator.Phase the emulator's, as the command reached it
 ---@field report? string the frame that comes unasked before its answer
+---@field reported_phase? projector.emulator.Phase if that frame is a status
+---@field answer? string as the emulator meant it
+---@field is_refused? boolean a fault has made the emulator refuse it
+---@field said? string what has been delivered for it
+
+---@alias simulation.Status { time: number, phase: projector.emulator.Phase }
 
 ---@class simulation.Cable
 ---@field leaving? simulation.Command the last that the engine sent
----@field delivered? simulation.Command the one that the last bytes delivered were for
+---@field recent simulation.Command[] those that the last bytes delivered were for, newest first
 ---@field report? string the last unasked frame
 ---@field reported_at? number
 ---@field answered table<string, number> by label: when the last command left whose answer has been delivered
@@ -28,10 +36,33 @@ function Cable:deliver(parcel)
   if self.is_cut or not parcel.connection.open then return end
   local command = parcel.command
   if command then
-    self.delivered, self.answered[command.label], self.last_answered[command.label] = command, command.time, command
+    self.answered[command.label], self.last_answered[command.label] = command.time, command
+    command.said = (command.said or "") .. parcel.bytes
+    if self.recent[1] ~= command then table.insert(self.recent, 1, command) end
+    self.recent[RECENT_COMMANDS + 1] = nil
   end
   if command and command.report then self.reported_at, self.report = core.now(), command.report end
   parcel.peer.write(parcel.bytes)
+end
+
+---After a stall the engine gets many answers at once, so only its bytes tell which one a frame is.
+---@return simulation.Command? the last that was answered with this frame
+function Cable:cause_of(frame)
+  for _, command in ipairs(self.recent) do
+    if (command.answer or ""):sub(1, #frame) == frame and command.said:find(frame, 1, true) then return command end
+  end
+end
+
+---@param label string of the question for the status
+---@return simulation.Status? what this frame tells, if it is an answer to that question or an unasked status
+function Cable:status_in(frame, label)
+  for _, command in ipairs(self.recent) do
+    if command.reported_phase and command.report == frame and command.said:find(frame, 1, true) then
+      return { time = command.time, phase = command.reported_phase }
+    end
+  end
+  local command = self:cause_of(frame)
+  if command and command.label == label and command.phase and not command.is_refused then return command end
 end
 
 ---Holds back what the projector says, and then delivers it in order.
@@ -82,11 +113,24 @@ end
 ---@param emulator projector.Emulator that nothing has connected to yet
 ---@return simulation.Cable
 function M.attach(emulator)
-  local cable = setmetatable({ emulator = emulator, answered = {}, last_answered = {} }, Cable)
+  local cable = setmetatable({ emulator = emulator, recent = {}, answered = {}, last_answered = {} }, Cable)
   local connect, faults = emulator.connect, emulator.unit.faults
-  local distort = faults.distort
+  local distort, strikes, unit = faults.distort, faults.strikes, emulator.unit
+  local value_of, is_status = unit.value, false
+  function unit.value(_, item)
+    is_status = item.name == unit.model.power.status
+    return value_of(unit, item)
+  end
+  function faults.strikes(_, name)
+    local value = strikes(faults, name)
+    if name == "slow" or name == "late" then is_status = false end -- An unasked frame is made after these.
+    if value and (name == "nak" or name == "refuse") and cable.leaving then cable.leaving.is_refused = true end
+    return value
+  end
   function faults.distort(_, answer, before, wire)
     if before ~= "" then cable.leaving.report = before end
+    if before ~= "" and is_status then cable.leaving.reported_phase = unit.power.phase end
+    if cable.leaving then cable.leaving.answer = answer end
     return distort(faults, answer, before, wire)
   end
   function emulator.connect(_, way, peer) return cable:connect(connect, way, peer) end

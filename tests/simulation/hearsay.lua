@@ -10,6 +10,7 @@ local STANDBY_SECONDS = 60
 ---@class simulation.Hearsay
 ---@field told_at number when the last status that was answered had been asked for
 ---@field told? projector.emulator.Phase the emulator's at that moment
+---@field overheard? simulation.Status the newest that came whole, but was dropped
 ---@field failed_at number when a question for the status last got none
 ---@field cooling_at number when it was last told to be cooling, or accepted an "off"
 ---@field sent_at table<string, number> by label
@@ -39,6 +40,14 @@ function Hearsay:note_answer(command, is_refusal)
   if command.label ~= self.status or not command.phase then return end
   self.told_at, self.told = command.time, command.phase
   if command.phase.state == "cooling" then self.cooling_at = core.now() end
+end
+
+---@param status? simulation.Status
+function Hearsay:note_dropped(status)
+  if not status then return end
+  self.overheard = status
+  -- A model that tells of its lock-outs apart from its status may be cooling whenever that says off.
+  if status.phase.state == "cooling" or self.ready and status.phase.state == "off" then self.cooling_at = core.now() end
 end
 
 ---@param label string of a request that has ended

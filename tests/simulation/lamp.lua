@@ -67,6 +67,8 @@ function Lamp:hear(phase, had_gap)
     local is_sure = now < self.struck_at + OUTCOME_SECONDS and not self.has_lock_item
     self.failures, self.struck_at, self.is_warming = self.failures + (is_sure and 1 or 0), nil, nil
     if is_sure and self.failures >= FAILURES_AT_MOST then self:block("it has failed to start") end
+  elseif state == "cooling" then
+    self.struck_at = nil -- A later warm-up is somebody else's.
   end
 end
 

@@ -56,11 +56,13 @@ function Requests:hear_frame(event, bytes, meaning)
   if is_sent and meaning ~= "greeting" then
     self:hear_sent(meaning)
   elseif event == "answered" or event == "refused" then
-    self.moved_at, self.was_crossed = core.now(), cable.delivered ~= cable.leaving
+    self.moved_at, self.was_crossed = core.now(), cable.recent[1] ~= cable.leaving
     if bytes == cable.report and cable.reported_at == self.moved_at then self.misled_at = self.moved_at end
-    self.hearsay:note_answer(cable.delivered, event == "refused")
-  elseif event == "dropped" and self.line.model.protocol == "adcp" and self.is_probe[cable.leaving.label] then
-    self.moved_at = core.now() -- An answer that names nothing is not believed, but is a sign of life.
+    self.hearsay:note_answer(cable:cause_of(bytes), event == "refused")
+  elseif event == "dropped" then
+    if bytes ~= "" then self.hearsay:note_dropped(cable:status_in(bytes, self.hearsay.status)) end
+    -- An answer that names nothing is not believed, but is a sign of life.
+    if self.line.model.protocol == "adcp" and self.is_probe[cable.leaving.label] then self.moved_at = core.now() end
   elseif event == "unanswered" and self.is_optional then
     self.moved_at = core.now()
   elseif event == "unanswered" then

@@ -135,8 +135,10 @@ end
 
 ---Whether a status has told of the present spell of the power. One that still lags has not.
 function Witness:has_told_of_spell()
-  local hearsay = self.hearsay
-  return hearsay.told_at >= self.spell.began and not hearsay.told.lagging
+  local hearsay, began = self.hearsay, self.spell.began
+  local overheard = hearsay.overheard
+  if overheard and overheard.time >= began and not overheard.phase.lagging then return true end
+  return hearsay.told_at >= began and not hearsay.told.lagging
 end
 
 ---@return string? why the engine is not to blame for a power key that came during a lock-out

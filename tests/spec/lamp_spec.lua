@@ -25,6 +25,12 @@ rig.test_wires("three failed starts raise fault, and only a person gets more", f
   spec.equal(p.emulator:power(), "on")
 end)
 
+rig.test("a start that is heard of only by its cooling has failed too", function()
+  local p = rig.open("hw50es", "power=low_power&fault=lamp_fails&fault=silent_boot")
+  for _ = 1, 6 do pcall(p.set, p, "power", "on") end
+  spec.equal({ p.emulator.counts.strikes, spec.fails("not_applied", p.set, p, "power", "on").fault }, { 3, true })
+end)
+
 rig.test_wires("two failed starts are forgiven once the lamp has burnt for ten minutes", function(open)
   local p = open("power=off")
   for _ = 1, 2 do

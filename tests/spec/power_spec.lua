@@ -214,6 +214,17 @@ rig.test_wires("a write says so when a person has just switched off", function(o
   spec.contains(spec.fails("not_applicable", p.set, p, "contrast", 8), "is cooling")
 end)
 
+rig.test("an off key that came to nothing is forgotten after its own lag, whatever keys follow it", function()
+  local p = rig.open("hw50es", "power=on&fault=silent=1")
+  p:ir("power_off")
+  for _ = 1, 3 do
+    projector.sleep(8)
+    p:ir("power_on")
+  end
+  p:set("contrast", 61)
+  spec.equal(p.emulator:peek("contrast"), 61)
+end)
+
 rig.test("power off lets earlier writes finish", function()
   local p = rig.open("hw50es", "power=on&fault=lose_writes=3")
   projector.parallel(function() p:set("contrast", 7) end, function() p:set("power", "off") end)

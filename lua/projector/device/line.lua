@@ -77,7 +77,9 @@ function M.await_ports()
 end
 
 ---@type projector.core.DeviceEvents
-local EVENTS = { decode = slots.decode, faults = slots.hear_faults, power = known.note_power }
+local EVENTS = {
+  decode = slots.decode, status_in = slots.status_in, faults = slots.hear_faults, power = known.note_power,
+}
 
 function EVENTS.presence(line, trouble)
   if not trouble then return known.note_contact(line) end

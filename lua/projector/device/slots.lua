@@ -127,6 +127,16 @@ function M.decode(line, index, is_value, answers)
   return nil, ("its power status is %s, which the model does not know"):format(values.format(value)), true
 end
 
+---@param line projector.Line
+---@param answer string that nobody has waited for, so it may be anything
+---@return integer? meaning
+function M.status_in(line, answer)
+  local rules = line.model.power
+  local item = line.model.item[names.fold(rules.status)]
+  local is_decoded, value = pcall(line.protocol.codec.decode, item, { answer })
+  if is_decoded and value ~= nil then return meaning_of(rules, item, value) end
+end
+
 ---One list from all of the model's items of errors that were answered.
 ---@param line projector.Line
 ---@return string[]
