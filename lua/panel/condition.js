@@ -13,17 +13,21 @@ const POWER = {
 /** @param {import("./api.js").Device} device */
 export const isOn = (device) => device.online === true && device.state.power === "on";
 
+/** @param {import("./api.js").Device} device */
+export const hidesPower = (device) => device.online === true && !device.state.power && Boolean(device.error);
+
 /**
  * @param {import("./api.js").Device} device
  * @returns {{word: string, tone: string, detail: string, isChanging?: boolean}}
  */
-export function conditionOf({ online, offline_since: since, error, state, wanted_power: wanted }) {
+export function conditionOf(device) {
+  const { online, offline_since: since, state, wanted_power: wanted } = device;
   if (online === false) {
     const detail = [since && `since ${moment(since)}`, wanted && `trying to switch it ${wanted}`];
     return { word: "Unreachable", tone: "bad", detail: detail.filter(Boolean).join(" · ") };
   }
   const power = POWER[state.power ?? ""];
-  if (!power && online && error) return { word: "Does not tell its power", tone: "bad", detail: "" };
+  if (hidesPower(device)) return { word: "Does not tell its power", tone: "bad", detail: "" };
   if (!power) return { word: "Not heard from yet", tone: "quiet", detail: "" };
   if (state.power === "warming" || state.power === "cooling") {
     const turnsBack = wanted === (state.power === "warming" ? "off" : "on");

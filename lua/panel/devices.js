@@ -1,7 +1,7 @@
 // A card for each projector.
 
 import { ask, path } from "./api.js";
-import { conditionOf, isOn } from "./condition.js";
+import { conditionOf, hidesPower, isOn } from "./condition.js";
 import { byId, icon, lastingList, make, setText } from "./dom.js";
 import { complain } from "./notices.js";
 import { followDevices, openSheet } from "./sheet.js";
@@ -34,8 +34,8 @@ function createCard(device) {
     device = latest;
     const { state } = device;
     const condition = conditionOf(device);
-    const isLit = device.online && (state.power === "on" || state.power === "warming");
-    opposite = (device.wanted_power ? device.wanted_power === "on" : isLit) ? "off" : "on";
+    const mayBeLit = hidesPower(device) || (device.online && (state.power === "on" || state.power === "warming"));
+    opposite = (device.wanted_power ? device.wanted_power === "on" : mayBeLit) ? "off" : "on";
     power.setAttribute("aria-label", `Switch ${opposite} ${device.name}`);
     power.title = `Switch ${opposite}`;
     element.dataset.tone = condition.tone;

@@ -4,10 +4,10 @@
 
 return {
   ["a blind key met a lock-out that nothing had told of"] = 4,
-  ["a key's own answer was late"] = 3,
-  ["a late answer crossed a command"] = 10,
+  ["a key's own answer was late"] = 1,
+  ["a late answer crossed a command"] = 7,
   ["a script's own power key"] = 130,
   ["an unasked frame passed for an answer"] = 3,
-  ["lit by hand in a silent standby"] = 4,
-  ["power changed unseen"] = 3,
+  ["lit by hand in a silent standby"] = 2,
+  ["power changed unseen"] = 2,
 }

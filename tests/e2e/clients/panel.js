@@ -123,6 +123,11 @@ async function changeSettings() {
   await until(async () => await atEmulator("peek", "contrast") === 66);
   await audit("the remote control");
   await page.keyboard.press("Escape");
+  await atEmulator("fault", "refuse=power_status");
+  await see(".device", "hall", "Does not tell its power");
+  assert.ok(await button("Switch off hall").isVisible());
+  await atEmulator("heal", "refuse");
+  await see(".device[data-tone=good]", "hall");
   await atEmulator("fault", "overheat");
   await see(".device", "hall", "Fault: Temperature");
 }
