@@ -101,6 +101,15 @@ class Rehearse(support.TestCase):
         self.assertEqual((report["runs"], report["failed"], report["warnings"]), (21, 0, []))
         self.assertIn({"time": "2027-01-04T09:00:30+01:00", "kind": "power", "text": "p is on"}, report["timeline"])
 
+    def test_a_handler_hears_each_lamp_hour_from_the_moment_it_is_made(self):
+        watch = 'p:on("lamp_hours", function(now) print("hours " .. now) end)'
+        later = f'projector.scene("watch", function() {watch} end) projector.schedule{{ at = "12:30", scene = "watch" }}'
+        for text, hours in ((watch, range(1001, 1008)), (later, range(1004, 1008))):
+            self.site(HOURS + text)
+            timeline = self.rehearse("--for", "990m")["timeline"]
+            self.assertEqual([entry["text"] for entry in timeline if entry["text"].startswith("hours ")],
+                             [f"hours {hour}" for hour in hours])
+
     def test_a_warm_up_that_the_engine_times_ends_when_it_would_in_earnest(self):
         self.site(HOURS.replace("hw50es", "hc3800"))
         last = self.rehearse("--for", "10h")["timeline"][-1]

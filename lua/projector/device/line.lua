@@ -5,6 +5,7 @@ local advice = require("projector.device.advice")
 local commands = require("projector.device.commands")
 local core = require("projector.core")
 local errors = require("projector.base.errors")
+local events = require("projector.site.events")
 local known = require("projector.device.known")
 local limits = require("projector.task.limits")
 local output = require("projector.task.output")
@@ -92,7 +93,13 @@ end
 
 function EVENTS.nameless(line) line:hear_name("") end
 function EVENTS.record(line) records.save(line.place) end
-function EVENTS.forecast(line, index) return line.emulator:seconds_to_change(line.slot_at[index].item.name) end
+function EVENTS.forecast(line, index)
+  local name = line.slot_at[index].item.name
+  -- The hours change all the time, and only a handler would notice that a poll has left them out.
+  if name == "lamp_hours" and not events.is_heard("change", line, name) then return nil end
+  return line.emulator:seconds_to_change(name)
+end
+
 function EVENTS.trace(line, ...) line.trace_frame(...) end
 function EVENTS.trace_request(line, ...) line.trace_request(...) end
 
@@ -215,9 +222,16 @@ local function emulate(line, given)
   local model = given.model and line.model or require("projector.model").find(STAND_IN_FOR_NO_MODEL)
   line.emulator = host.new(model, options)
   if outside.passes_over_polls() then
-    line.emulator:watch(function(name)
+    local function note_news(name)
       local slot = line.core and line.slots[name]
       if slot or line.core and not name then line.core:note_news(slot and slot.index) end
+    end
+    line.emulator:watch(note_news)
+    events.watch_handlers(function()
+      local values = line.knowledge.values
+      if not values.lamp_hours or events.is_heard("change", line, "lamp_hours") then return end
+      values.lamp_hours = line.emulator:peek("lamp_hours") -- As the polls that were left out would have found.
+      note_news("lamp_hours")
     end)
   end
   if line.protocol.where then line.protocol = require("projector.protocol.stand_in").replace(line.protocol) end

@@ -42,6 +42,8 @@ local live = {}
 local listeners = {}
 ---@type fun(site: projector.Site, is_live: boolean)[]
 local live_watchers = {}
+---@type fun()[]
+local handler_watchers = {}
 local handled = waiting.condition()
 
 ---@param handler projector.Handler
@@ -72,6 +74,15 @@ local function deliver(handler, event)
   if #backlog == 1 then work(handler) end
 end
 
+---@param handler projector.Handler
+---@param name string
+---@param line? projector.Line
+---@param item? string
+---@return boolean
+local function matches(handler, name, line, item)
+  return handler.name == name and (handler.line or line) == line and (handler.item or item) == item
+end
+
 ---Never waits.
 ---@param event projector.Event without its time
 ---@param line? projector.Line
@@ -81,20 +92,19 @@ function M.emit(event, line, spared)
   for _, listener in ipairs(listeners) do listener(event, line) end
   for _, site in ipairs(live) do
     for _, handler in ipairs(handlers_of[site] or {}) do
-      if handler.name == event.name and (handler.line or line) == line and (handler.item or event.item) == event.item
-        and handler ~= spared then
-        deliver(handler, event)
-      end
+      if handler ~= spared and matches(handler, event.name, line, event.item) then deliver(handler, event) end
     end
   end
 end
 
 ---@param name string
+---@param line? projector.Line
+---@param item? string
 ---@return boolean whether a live site has a handler for this event
-function M.is_heard(name)
+function M.is_heard(name, line, item)
   for _, site in ipairs(live) do
     for _, handler in ipairs(handlers_of[site] or {}) do
-      if handler.name == name then return true end
+      if matches(handler, name, line, item) then return true end
     end
   end
   return false
@@ -158,7 +168,13 @@ function M.add(handler)
   handler.where, handler.backlog = errors.where(), {}
   handler.context = { site = site, output = site.parent and tasks.context().output, handler = handler }
   handlers_of[site] = handlers_of[site] or {}
+  for _, watcher in ipairs(handler_watchers) do watcher() end
   table.insert(handlers_of[site], handler)
+end
+
+---@param watcher fun() told just before each new handler; must neither wait nor raise
+function M.watch_handlers(watcher)
+  handler_watchers[#handler_watchers + 1] = watcher
 end
 
 ---projector.on
