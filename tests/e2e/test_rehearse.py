@@ -103,7 +103,7 @@ class Rehearse(support.TestCase):
 
     def test_a_handler_hears_each_lamp_hour_from_the_moment_it_is_made(self):
         watch = 'p:on("lamp_hours", function(now) print("hours " .. now) end)'
-        later = f'projector.scene("watch", function() {watch} end) projector.schedule{{ at = "12:30", scene = "watch" }}'
+        later = f'projector.scene("late", function() {watch} end) projector.schedule{{ at = "12:30", scene = "late" }}'
         for text, hours in ((watch, range(1001, 1008)), (later, range(1004, 1008))):
             self.site(HOURS + text)
             timeline = self.rehearse("--for", "990m")["timeline"]
