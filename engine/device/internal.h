@@ -118,6 +118,10 @@ void device_note_new_signal(struct device *device);
 bool answer_keep(struct answer *answer, struct bytes bytes);
 void answer_drop(struct answer *answer);
 
+static inline bool answer_equals(const struct answer *answer, struct bytes bytes) {
+    return answer->at && bytes_equal(bytes_of(answer->at, answer->size), bytes);
+}
+
 /* projector.c */
 
 /* Tells the owner of a lamp that it blocks, but for EVENT_ERRORS, whose caller does. */

@@ -99,8 +99,7 @@ static enum phase phase_in(unsigned meaning) {
 void look_overhear(void *listener, struct bytes data) {
     struct device *device = listener;
     const struct item *item = device->roles[ROLE_STATUS];
-    bool is_known = item && item->is_decoded &&
-                    bytes_equal(bytes_of(item->answers[0].at, item->answers[0].size), data);
+    bool is_known = item && item->is_decoded && answer_equals(&item->answers[0], data);
     enum phase phase =
         phase_in(is_known ? item->meaning
                           : device->settings.events->status_in(device->settings.owner, data));

@@ -29,7 +29,7 @@ static void decode(struct call *call) {
 /* Returns false without memory. */
 static bool take_answer(struct call *call, struct item *item, struct answer *answer) {
     struct device *device = call->device;
-    if (answer->at && bytes_equal(bytes_of(answer->at, answer->size), *call->data))
+    if (answer_equals(answer, *call->data))
         return true;
     if (item->role == ROLE_INPUT && answer->at) {
         device->projector->signal_ns = call_now_ns(call);

@@ -136,10 +136,14 @@ const char *judge_key(struct world *world, const struct model *model, bool is_se
     return is_on_key ? judge_strike(world, model) : NULL;
 }
 
+static void forget_old_status(struct unit *unit) {
+    unit->old_phase = PHASE_NONE;
+    unit->was_locked = unit->was_dark = false;
+}
+
 void judge_sent(struct world *world, bool is_refused) {
     struct judge *judge = &world->judge;
-    world->unit.old_phase = PHASE_NONE;
-    world->unit.was_locked = world->unit.was_dark = false;
+    forget_old_status(&world->unit);
     if (is_refused)
         return;
     judge->standby_ticks = judge->cooling_ticks = 0;
@@ -208,8 +212,7 @@ void judge_overheard(struct world *world) {
         judge->is_spell_known = true;
         judge->is_meddled = false;
     }
-    unit->old_phase = PHASE_NONE;
-    unit->was_locked = unit->was_dark = false;
+    forget_old_status(unit);
 }
 
 void judge_no_status(struct world *world, bool is_refusal) {
