@@ -2,10 +2,12 @@
 -- schedule is kept.
 
 local core = require("projector.core")
+local days = require("projector.schedule.days")
 local events = require("projector.site.events")
 local known = require("projector.device.known")
 local pause = require("projector.schedule.pause")
 local poll = require("projector.device.poll")
+local revision = require("projector.schedule.revision")
 local schedulers = require("projector.schedule")
 local sites = require("projector.site")
 
@@ -35,6 +37,12 @@ local function hear_pause()
   if scheduler then scheduler:wake() end
 end
 
+local function hear_revision()
+  if not scheduler then return end
+  days.arrange(M.site)
+  scheduler:use(M.site)
+end
+
 ---Wakes the scheduler if the wall clock has jumped, or if it would soon wake by itself only to look.
 ---@return number? seconds until it is worth calling again, unless the clock jumps
 function M.look_at_clock()
@@ -49,6 +57,7 @@ function M.start()
   known.listen(hear_value)
   events.listen(hear_event)
   pause.watch(hear_pause)
+  revision.watch(hear_revision)
 end
 
 local function retire()

@@ -28,6 +28,8 @@ local is_running = false
 ---@field protocol table<string, projector.Protocol> by folded id
 ---@field schedules projector.Schedule[]
 ---@field openings projector.OpeningHours[]
+---@field rooms projector.DeclaredRoom[] as declared
+---@field room table<string, projector.DeclaredRoom> by folded name
 ---@field files table<string, string> the text of each Lua file that it has loaded, by path
 ---@field globals? table
 ---@field checks? fun()[] while it loads: what can only be checked when all is declared
@@ -53,6 +55,8 @@ function M.new(path, parent)
     protocol = {},
     schedules = {},
     openings = {},
+    rooms = {},
+    room = {},
     files = {},
   }, Site)
 end

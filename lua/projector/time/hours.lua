@@ -125,11 +125,17 @@ function Hours:skipped(after, last)
   return skipped
 end
 
+---@param openings projector.time.Opening[] or anything else that has their `spans` and `skipped`
+---@return projector.time.Hours
+function M.of(openings)
+  return setmetatable({ openings = openings, blocks = {} }, Hours)
+end
+
 ---@param rule projector.time.Rule other fields are ignored
 ---@param place? projector.time.Place for sunrise and sunset
 ---@return projector.time.Hours
 function M.rule(rule, place)
-  return setmetatable({ openings = { opening.new(check.table(rule, "hours"), place) }, blocks = {} }, Hours)
+  return M.of({ opening.new(check.table(rule, "hours"), place) })
 end
 
 ---Hours that are open whenever any of `rules` is.
@@ -138,7 +144,7 @@ end
 function M.union(rules)
   local openings = {}
   for _, rule in ipairs(rules) do table.move(rule.openings, 1, #rule.openings, #openings + 1, openings) end
-  return setmetatable({ openings = openings, blocks = {} }, Hours)
+  return M.of(openings)
 end
 
 return M
