@@ -3,6 +3,7 @@
 local at = require("projector.time.at")
 local except = require("projector.time.except")
 local hours = require("projector.time.hours")
+local opening = require("projector.time.opening")
 local randoms = require("projector.emulator.random")
 local spec = require("support.spec")
 local times = require("support.times")
@@ -55,6 +56,15 @@ spec.test("hours past midnight belong to the day on which they start", function(
   spec.equal(changes(bar, "2026-01-01", 3), { "open 01-02 22:00", "close 01-03 02:00", "open 01-09 22:00" })
   spec.equal(bar:skipped(utc("2026-01-01"), utc("2026-02-01")),
     { { time = utc("2026-01-03 22:00"), reason = "2026-01-03" } })
+end)
+
+spec.test("a rule without a day loses the opening that starts on it, and keeps the night before", function()
+  zone.use("UTC")
+  local rule = opening.new({ from = "10pm", to = "2am" })
+  local fewer = rule:without(function(day) return day == times.day(2026, 1, 2) end)
+    :without(function(day) return day == times.day(2026, 1, 3) end)
+  spec.equal(changes(hours.of({ fewer }), "2026-01-02", 2), { "close 01-02 02:00", "open 01-04 22:00" })
+  spec.equal(changes(hours.of({ rule }), "2026-01-02", 2), { "close 01-02 02:00", "open 01-02 22:00" })
 end)
 
 spec.test("rules add up, with no change where they touch", function()

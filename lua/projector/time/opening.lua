@@ -19,6 +19,7 @@ local DAYS_BEFORE, DAYS_AFTER = 1, 3
 ---@field private to projector.core.TimeOfDay
 ---@field private overnight boolean
 ---@field private except projector.time.Except
+---@field private is_dropped? fun(day: integer): boolean?
 local Opening = {}
 Opening.__index = Opening
 
@@ -39,6 +40,7 @@ end
 ---@param day integer
 ---@return projector.time.Span? span the day's opening, whatever `except` says
 function Opening:on(day)
+  if self.is_dropped and self.is_dropped(day) then return nil end
   for _, days in ipairs(self.days) do
     if days:has(day) then
       local from, to = self.from:on(day), self.to:on(self.overnight and day + 1 or day)
@@ -74,6 +76,16 @@ function Opening:skipped(after, last)
     if reason then skipped[#skipped + 1] = { time = span.from, reason = reason } end
   end
   return skipped
+end
+
+---A rule like this one, less the openings of some days.
+---@param is_dropped fun(day: integer): boolean? is given a local day, counted from 1970-01-01
+---@return projector.time.Opening
+function Opening:without(is_dropped)
+  local copy, earlier = {}, self.is_dropped
+  for field, value in pairs(self) do copy[field] = value end
+  copy.is_dropped = earlier and function(day) return earlier(day) or is_dropped(day) end or is_dropped
+  return setmetatable(copy, Opening)
 end
 
 ---@param rule projector.time.Rule
