@@ -28,7 +28,7 @@ LUA_FLOORS = [
     ["model"],
     ["protocol", "gear"],
     ["device"],
-    ["scene", "discover", "mqtt"],
+    ["scene", "discover", "mqtt", "alert"],
     ["schedule"],
     ["api"],
     ["web", "rehearsal", "bridge"],

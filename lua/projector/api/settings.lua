@@ -17,6 +17,7 @@ local M = {}
 ---@field limits? table<string, number>
 ---@field http? projector.web.Settings
 ---@field mqtt? projector.mqtt.Options
+---@field alerts? projector.alert.Settings
 
 ---@type projector.Checker
 local function circuits(value, what)

@@ -1,5 +1,6 @@
 -- projector serve: runs a site until it is told to stop.
 
+local alerts = require("projector.alert")
 local control = require("projector.daemon.control")
 local core = require("projector.core")
 local errors = require("projector.base.errors")
@@ -161,6 +162,7 @@ end
 function M.serve(path, directory, dispatcher)
   history.start()
   live.start()
+  alerts.start()
   lines.await_ports()
   log.install()
   require("projector.gear.blocking").install()

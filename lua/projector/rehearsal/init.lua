@@ -1,5 +1,6 @@
 -- A rehearsal: the site's own code, under the daemon's own scheduler, against emulators and in virtual time.
 
+local alerts = require("projector.alert")
 local contradictions = require("projector.rehearsal.contradictions")
 local core = require("projector.core")
 local errors = require("projector.base.errors")
@@ -131,6 +132,7 @@ function M.new()
   })
   history.start()
   live.start()
+  alerts.start()
   history.watch(function(entry) return self.is_playing and report:note_run(entry) end)
   events.listen(function(event)
     if event.name == "fault" and event.error then report:warn("fault", tostring(event.error)) end

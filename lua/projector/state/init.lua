@@ -156,6 +156,18 @@ function M.recall(key)
   return codec.decode(open_parts().records.values[check.string(key, "the key")])
 end
 
+---It looks at every record, so it is for a start or a listing. Never waits.
+---@param prefix string
+---@return string[] keys of the records that begin so, sorted; none while no state is open
+function M.keys(prefix)
+  local keys = {}
+  for key in pairs(current and not current.loading and current.records.values or {}) do
+    if key:sub(1, #prefix) == prefix then keys[#keys + 1] = key end
+  end
+  table.sort(keys)
+  return keys
+end
+
 ---@param parts projector.state.Parts
 ---@param key string
 ---@param value any
