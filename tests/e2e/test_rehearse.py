@@ -188,6 +188,78 @@ class Rehearse(support.TestCase):
         self.assertEqual(lamp.count("M"), 5)
 
 
+class Faults(support.TestCase):
+    SITE = """
+        projector.site{ timezone = "Europe/Berlin" }
+        local a = projector.open{ name = "a=1", model = "hw50es", port = "/dev/no-such-port", tags = { "hall" } }
+        local b = projector.open{ name = "b", model = "hw50es", port = "emulator?fault=refuse=gamma", tags = "hall" }
+        projector.scene("ask", function()
+          for _, p in ipairs{ a, b } do
+            if not pcall(p.get, p, "power") then print(p.name .. " is away") end
+          end
+        end)
+        projector.schedule{ at = "*:30", scene = "ask" }
+        """
+
+    def entries(self, kind, *words):
+        report = self.json("rehearse", "--from", "2027-01-04", "--for", "6h", *words)
+        return [(entry["time"][11:16], entry["text"]) for entry in report["timeline"] if entry["kind"] == kind]
+
+    def away(self, *words):
+        return [(int(time[:2]), text.split()[0]) for time, text in self.entries("log", *words) if "is away" in text]
+
+    def test_a_fault_lasts_for_its_time_and_costs_only_its_projector(self):
+        self.site(self.SITE)
+        words = ("--fault", "a=1=silent@2027-01-04 01:00..03:00")
+        self.assertEqual(self.away(*words), [(1, "a=1"), (2, "a=1")])
+        self.assertEqual(self.entries("fault", *words),
+                         [("01:00", "a=1: the fault silent begins"), ("03:00", "a=1: the fault silent ends")])
+        self.assertEqual(self.away("--fault", "B=silent"), [(hour, "b") for hour in range(6)])
+        self.assertEqual(self.away("--fault", "hall=silent@..01:00", "--fault", "b=silent@2027-01-04 05:00.."),
+                         [(0, "a=1"), (0, "b"), (5, "b")])
+
+    def test_a_fault_begins_holds_and_ends_in_an_outage(self):
+        self.site(self.SITE)
+        self.assertEqual(self.away("--outage", "2027-01-04 01:00..02:00", "--fault", "b=silent@2027-01-04 01:10..04:10",
+                                   "--outage", "2027-01-04 02:40..03:00", "--outage", "2027-01-04 04:00..04:20"),
+                         [(2, "b"), (3, "b")])
+
+    def test_the_end_of_one_fault_leaves_the_others_of_its_name(self):
+        self.site(self.SITE + """projector.on("start", function() b:set("power", "on") end)
+            projector.scene("read", function()
+              print((pcall(b.get, b, "gamma")), (pcall(b.get, b, "contrast")))
+            end)
+            projector.schedule{ at = "00,04:45", scene = "read" }""")
+        log = self.entries("log", "--fault", "b=refuse=contrast@..01:00")
+        self.assertEqual([text.split() for _, text in log], [["false", "false"], ["false", "true"]])
+        self.assertEqual(self.away("--fault", "b=silent@2027-01-04 01:00..03:00",
+                                   "--fault", "b=silent@2027-01-04 02:00..04:00"), [(1, "b"), (2, "b"), (3, "b")])
+
+    def test_wrong_faults_are_refused(self):
+        self.site(self.SITE)
+        for fault, words in (("b", "DEVICE=SPEC"), ("c=silent", 'no projector "c"'), ("b=silnt", "did you mean silent"),
+                             ("b=refuse=nothing", "nothing"), ("b=silent@2027-01-04", "FROM..TO"),
+                             ("b=silent@2026-01-04 10:00..11:00", "outside the rehearsal"),
+                             ("b=silent@2027-01-04 10:00..09:00", "ends before it begins")):
+            self.assert_fails(["rehearse", "--from", "2027-01-04", "--fault", fault], 2, words)
+
+    def test_the_page_shows_a_fault_at_its_projector(self):
+        self.site(self.SITE)
+        self.entries("fault", "--fault", "b=slow=1@2027-01-04 01:00..03:00", "--html", "page.html")
+        _, first, second = (self.directory / "page.html").read_text().partition("<details>")[0].split("<h3>")
+        self.assertNotIn("fault", first)
+        self.assertRegex(second, r'fault slow=1, Mon 04 Jan 01:00 to Mon 04 Jan 03:00.*<path class="fault"')
+
+    def test_verbose_adds_the_writes_of_scenes_and_handlers(self):
+        self.site(self.SITE + """projector.on("start", function() b:apply{ power = "on", contrast = 80 } end)
+            projector.scene("menu", function() b:ir("menu") b:set("contrast", 70) end)
+            projector.schedule{ at = "02:00", scene = "menu" }""")
+        self.assertEqual(self.entries("write"), [])
+        self.assertEqual(self.entries("write", "--verbose", "--fault", "b=lose_writes=1@2027-01-04 01:00.."), [
+            ("00:00", "b: key power_on"), ("00:00", "b: contrast = 80"), ("02:00", "b: key menu"),
+            ("02:00", "b: lost a write of contrast: the fault lose_writes"), ("02:00", "b: contrast = 70")])
+
+
 class Examples(support.TestCase):
     def test_each_site_checks_and_rehearses_without_a_warning(self):
         sites = sorted((support.ROOT / "scripts").glob("*/site.lua"))

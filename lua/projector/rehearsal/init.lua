@@ -5,6 +5,7 @@ local contradictions = require("projector.rehearsal.contradictions")
 local core = require("projector.core")
 local errors = require("projector.base.errors")
 local events = require("projector.site.events")
+local faults = require("projector.rehearsal.faults")
 local history = require("projector.scene.history")
 local lines = require("projector.device.line")
 local live = require("projector.schedule.live")
@@ -18,9 +19,21 @@ local waiting = require("projector.task.waiting")
 
 local M = {}
 
+-- The events of an emulator that tell of a write.
+local IS_WRITE = { set = true, lost = true, key = true, action = true }
+
+---@class projector.RehearsalOptions
+---@field from number
+---@field to number
+---@field outages projector.Span[]
+---@field faults projector.RehearsedFault[]
+---@field shows_writes? boolean
+
 ---@class projector.Rehearsal
 ---@field private report projector.Report
 ---@field private is_playing? boolean what happens counts
+---@field private shows_writes? boolean
+---@field private faults projector.FaultPlan
 local Rehearsal = {}
 Rehearsal.__index = Rehearsal
 
@@ -39,6 +52,7 @@ function Rehearsal:boot(path)
   records.open(nil)
   local site = tasks.start(site_file.load, { name = "the site" }, path):share()
   for _, device in ipairs(site.devices) do self.report:lamp(device.line.name, device.model) end
+  self.faults:use(site)
   live.enter(site)
   events.emit({ name = "start" })
   return site
@@ -55,21 +69,26 @@ function Rehearsal:halt()
   tasks.drain()
 end
 
+---@private
 ---@param time number
-local function sleep_until(time)
-  waiting.sleep(math.max(0, time - core.wall()))
+function Rehearsal:sleep_until(time)
+  repeat
+    local stop = math.min(time, self.faults:next_time() or time)
+    waiting.sleep(math.max(0, stop - core.wall()))
+    self.faults:catch_up(stop)
+  until stop == time
 end
 
 ---@private
 ---@param outage projector.Span
 ---@param last number
 function Rehearsal:cut_power(outage, last)
-  sleep_until(outage.from)
+  self:sleep_until(outage.from)
   self:add("outage", "the power is cut")
   local used = lines.in_use()
   for _, line in ipairs(used) do line.emulator:set_mains(false) end
   self:halt()
-  sleep_until(math.min(outage.to, last))
+  self:sleep_until(math.min(outage.to, last))
   for _, line in ipairs(used) do
     line.emulator:set_mains(true)
     line:restart()
@@ -77,11 +96,10 @@ function Rehearsal:cut_power(outage, last)
 end
 
 ---@param path string of the site
----@param from number
----@param to number
----@param outages projector.Span[]
+---@param options projector.RehearsalOptions
 ---@return projector.Report
-function Rehearsal:play(path, from, to, outages)
+function Rehearsal:play(path, options)
+  local from, to, outages = options.from, options.to, options.outages
   local report, process = self.report, output.process
   local out, log, json = process.out, process.log, process.json
   local _ <close> = tasks.finally(function()
@@ -92,6 +110,7 @@ function Rehearsal:play(path, from, to, outages)
   process.out = function(bytes) self:add("log", (bytes:gsub("\n$", ""))) end
   table.sort(outages, function(a, b) return a.from < b.from end)
   report.from, report.to, report.outages = from, to, outages
+  self.faults, self.shows_writes = faults.plan(options.faults, report), options.shows_writes
 
   -- This mode is faster for much garbage beside a growing timeline, and its longer pauses harm nothing here.
   collectgarbage("generational")
@@ -103,7 +122,7 @@ function Rehearsal:play(path, from, to, outages)
     report:add("outage", "the power is back")
     site = self:boot(path)
   end
-  sleep_until(to)
+  self:sleep_until(to)
   report:close(site)
   self:halt()
   return report
@@ -125,6 +144,8 @@ function M.new()
         on_event = function(event)
           if event.kind == "power" and self.is_playing then
             report:note_power(report:lamp(line.name, line.model.id), event.state)
+          elseif self.shows_writes and IS_WRITE[event.kind] then
+            self:add("write", ("%s: %s"):format(line.name, event.text))
           end
         end,
       }

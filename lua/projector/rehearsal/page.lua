@@ -9,14 +9,16 @@ local M = {}
 local DAY = 86400
 local WIDTH, HEIGHT, LEFT, TOP, BOTTOM = 960, 120, 44, 8, 22
 local LABELS_AT_MOST = 14
+-- A fault is a stripe, so that the lamp shows beside it.
+local FAULT_SHARE = 0.25
 local ENTRIES_AT_MOST = 2000
 local ENTITIES = { ["&"] = "&amp;", ["<"] = "&lt;", [">"] = "&gt;", ['"'] = "&quot;", ["'"] = "&#39;" }
 
 local STYLE = [[
 :root { color-scheme: light dark; --ink: #1c2230; --soft: #586174; --paper: #fff; --well: #eef1f6; --line: #d3d9e4;
-  --lamp: #d98200; --bad: #c22b2b; }
+  --lamp: #d98200; --bad: #c22b2b; --fault: #5b3fc4; }
 @media (prefers-color-scheme: dark) { :root { --ink: #e7ebf3; --soft: #a2abbd; --paper: #14171f; --well: #1f2430;
-  --line: #363e50; --lamp: #f5b133; --bad: #ff7b72; } }
+  --line: #363e50; --lamp: #f5b133; --bad: #ff7b72; --fault: #a78bfa; } }
 body { font: 16px/1.5 system-ui, sans-serif; color: var(--ink); background: var(--paper); max-width: 64rem;
   margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere; }
 h1, h3 { margin-bottom: 0; } h3 { font-size: 1rem; } small, .soft { color: var(--soft); font-weight: normal; }
@@ -24,7 +26,8 @@ h1, h3 { margin-bottom: 0; } h3 { font-size: 1rem; } small, .soft { color: var(-
 svg text { font-size: 12px; fill: var(--soft); } .well { fill: var(--well); } .grid { stroke: var(--line); }
 .lamp { fill: var(--lamp); } .outage { fill: var(--bad); } .failed { color: var(--bad); }
 .key { display: inline-block; width: .8em; height: .8em; background: var(--lamp); }
-.key.outage { background: var(--bad); }
+.key.outage { background: var(--bad); } .key.fault { background: var(--fault); }
+path.fault { fill: var(--fault); } p.fault { margin: 0; font-size: .9rem; }
 td { padding: 0 1rem 0 0; vertical-align: top; font-size: .9rem; }
 td:first-child { white-space: nowrap; color: var(--soft); }
 summary { cursor: pointer; font-weight: bold; margin: 1.5rem 0 .5rem; }
@@ -52,14 +55,16 @@ end
 ---@param chart projector.Chart
 ---@param spans projector.Span[]
 ---@param class string
+---@param share? number of a day's width that they take; all by default
 ---@return string
-local function draw_spans(chart, spans, class)
+local function draw_spans(chart, spans, class, share)
   local parts, inset = {}, chart.column > 4 and math.min(chart.column * 0.08, 6) or 0
   for _, span in ipairs(spans) do
     local first, top = place_of(span.from)
     local last, bottom = place_of(span.to)
     for day = math.max(first, chart.first), math.min(last, chart.first + chart.days - 1) do
-      local from, to, width = day == first and top or 0, day == last and bottom or 1, chart.column - 2 * inset
+      local from, to = day == first and top or 0, day == last and bottom or 1
+      local width = (chart.column - 2 * inset) * (share or 1)
       if to > from then
         local x, y = LEFT + (day - chart.first) * chart.column + inset, TOP + from * HEIGHT
         local height = math.max((to - from) * HEIGHT, 1)
@@ -94,6 +99,21 @@ local function draw_axes(chart)
 end
 
 ---@param report projector.Report
+---@param lamp projector.Lamp
+---@return projector.Span[] spans of its faults, within the rehearsal
+---@return string list of them
+local function faults_of(report, lamp)
+  local spans, lines = {}, {}
+  for position, fault in ipairs(lamp.faults) do
+    local span = { from = math.max(fault.from, report.from), to = math.min(fault.to, report.to) }
+    spans[position] = span
+    lines[position] = ('<p class="fault"><span class="key fault"></span> fault %s, %s to %s</p>')
+      :format(escape(fault.spec), os.date("%a %d %b %H:%M", span.from), os.date("%a %d %b %H:%M", span.to))
+  end
+  return spans, table.concat(lines)
+end
+
+---@param report projector.Report
 ---@return string
 local function draw_lamps(report)
   local first = instant.day(report.from)
@@ -103,9 +123,11 @@ local function draw_lamps(report)
   for position, lamp in ipairs(report.lamps) do
     local name, lit = escape(lamp.name), draw_spans(chart, lamp.spans, "lamp")
     local facts = ("%.1f lamp hours, %s"):format(lamp.seconds / 3600, text.count(#lamp.spans, "start"))
-    parts[position] = ('<h3>%s <small>%s, %s</small></h3><div class="chart" tabindex="0">'
-      .. '<svg role="img" aria-label="When %s is on" viewBox="0 0 %d %d">%s%s%s</svg></div>')
-      :format(name, escape(lamp.model), facts, name, LEFT + WIDTH, TOP + HEIGHT + BOTTOM, axes, lit, outages)
+    local broken, faults = faults_of(report, lamp)
+    parts[position] = ('<h3>%s <small>%s, %s</small></h3>%s<div class="chart" tabindex="0">'
+      .. '<svg role="img" aria-label="When %s is on" viewBox="0 0 %d %d">%s%s%s%s</svg></div>')
+      :format(name, escape(lamp.model), facts, faults, name, LEFT + WIDTH, TOP + HEIGHT + BOTTOM, axes, lit, outages,
+        draw_spans(chart, broken, "fault", FAULT_SHARE))
   end
   return table.concat(parts, "\n")
 end

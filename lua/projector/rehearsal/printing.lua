@@ -5,6 +5,8 @@ local text = require("projector.base.text")
 
 local M = {}
 
+local IS_DETAIL = { power = true, log = true, outside = true, write = true }
+
 ---@param warning { text: string, time: number, count: integer }
 ---@return string
 function M.warning(warning)
@@ -24,8 +26,8 @@ end
 function M.text(report)
   local lines, rows = {}, { { "projector", "lamp hours", "starts" } }
   for position, entry in ipairs(report.timeline) do
-    local is_detail = entry.kind == "power" or entry.kind == "log" or entry.kind == "outside"
-    lines[position] = instant.format(entry.time) .. (is_detail and "    " or "  ") .. text.printable(entry.text)
+    local indent = IS_DETAIL[entry.kind] and "    " or "  "
+    lines[position] = instant.format(entry.time) .. indent .. text.printable(entry.text)
   end
   lines[#lines + 1] = report.left_out > 0 and ("... and %d more"):format(report.left_out) or nil
   for _, lamp in ipairs(report.lamps) do

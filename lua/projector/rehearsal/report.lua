@@ -18,6 +18,7 @@ local FORGOTTEN_SECONDS = 3 * 3600
 ---@field name string
 ---@field model string
 ---@field spans projector.Span[] when it burnt
+---@field faults projector.RehearsedFault[] those that have begun
 ---@field lit_at? number
 ---@field state? projector.Power
 ---@field seconds number
@@ -66,7 +67,7 @@ end
 ---@return projector.Lamp
 function Report:lamp(name, model)
   if not self.lamp_of[name] then
-    self.lamp_of[name] = { name = name, model = model, spans = {}, seconds = 0 }
+    self.lamp_of[name] = { name = name, model = model, spans = {}, faults = {}, seconds = 0 }
     self.lamps[#self.lamps + 1] = self.lamp_of[name]
   end
   return self.lamp_of[name]
@@ -87,6 +88,14 @@ function Report:note_power(lamp, state)
   if state == "warming" then lamp.lit_at = core.wall() end
   if state ~= "warming" and state ~= "on" then put_out(lamp) end
   self:add("power", ("%s is %s"):format(lamp.name, state))
+end
+
+---@param lamp projector.Lamp
+---@param fault projector.RehearsedFault
+---@param begins boolean
+function Report:note_fault(lamp, fault, begins)
+  if begins then table.insert(lamp.faults, fault) end
+  self:add("fault", ("%s: the fault %s %s"):format(lamp.name, fault.spec, begins and "begins" or "ends"))
 end
 
 ---@param entry projector.state.Run

@@ -4,26 +4,69 @@ local errors = require("projector.base.errors")
 
 local DEFAULT_SECONDS, SECONDS_AT_MOST = 7 * 86400, 10 * 366 * 86400
 
----@param given string "FROM..TO"
----@param from number
----@param to number
+---@param given string "FROM..TO"; either end may be left out
+---@param option "outage"|"fault"
+---@param whole projector.Span of the rehearsal
 ---@return projector.Span
-local function outage_of(given, from, to)
+local function span_of(given, option, whole)
   local instant = require("projector.time.instant")
-  local first, last = given:match("^(.-)%.%.(.+)$")
-  if not first then
-    errors.raise("bad_value", ('--outage takes FROM..TO, as in "2026-12-24 10:00..2026-12-24 11:30", not %s')
-      :format(errors.show(given)))
+  local first, last = given:match("^%s*(.-)%s*%.%.%s*(.-)%s*$")
+  if not first or first .. last == "" then
+    errors.raise("bad_value", ('--%s takes FROM..TO, as in "2026-12-24 10:00..2026-12-24 11:30", not %s')
+      :format(option, errors.show(given)))
   end
-  local outage = { from = instant.parse(first, core.wall()) }
+  local span = { from = first == "" and whole.from or instant.parse(first, core.wall()), to = math.huge }
   -- An end with no date is on the same day.
-  outage.to = instant.parse(last:find("^%s*%d%d?:") and os.date("%Y-%m-%d ", outage.from) .. last or last, core.wall())
-  if outage.to <= outage.from then errors.raise("bad_value", ("the outage %s ends before it begins"):format(given)) end
-  if outage.from >= to or outage.to <= from then
-    errors.raise("bad_value", ("the outage %s is outside the rehearsal, which is from %s to %s")
-      :format(given, instant.format(from), instant.format(to)))
+  if last:find("^%d%d?:") then last = os.date("%Y-%m-%d ", math.floor(span.from)) .. last end
+  if last ~= "" then span.to = instant.parse(last, core.wall()) end
+  if span.to <= span.from then
+    errors.raise("bad_value", ("the %s %s ends before it begins"):format(option, given))
   end
-  return outage
+  if span.from >= whole.to or span.to <= whole.from then
+    errors.raise("bad_value", ("the %s %s is outside the rehearsal, which is from %s to %s")
+      :format(option, given, instant.format(whole.from), instant.format(whole.to)))
+  end
+  span.to = math.min(span.to, whole.to)
+  return span
+end
+
+---A projector's name may hold "=" and "@" too, so the site says where it ends.
+---@param given string "DEVICE=REST"
+---@param site projector.Site
+---@return projector.Device[]
+---@return string rest
+local function take_devices(given, site)
+  for position in given:gmatch("()=") do
+    local name = given:sub(1, position - 1)
+    local devices = { site:find("device", name) }
+    if not devices[1] then devices = site:tagged(name) end
+    if devices[1] then return devices, given:sub(position + 1) end
+  end
+  local name = given:match("^([^=]+)=")
+  if name then site:get("device", name) end
+  errors.raise("bad_value", '--fault takes DEVICE=SPEC[@FROM..TO], as in "left=silent@2026-12-24 10:00..11:30", not '
+    .. errors.show(given))
+end
+
+---@param list string[] each "DEVICE=SPEC[@FROM..TO]"
+---@param site projector.Site
+---@param whole projector.Span of the rehearsal
+---@return projector.RehearsedFault[]
+local function faults_of(list, site, whole)
+  local faults, position_of = {}, {}
+  for position, device in ipairs(site.devices) do position_of[device] = position end
+  for _, given in ipairs(list) do
+    local devices, rest = take_devices(given, site)
+    local spec, when = rest:match("^%s*([^@]-)%s*@(.*)$")
+    local span = when and span_of(when, "fault", whole) or whole
+    spec = spec or rest:match("^%s*(.-)%s*$")
+    for _, device in ipairs(devices) do
+      require("projector.emulator.faults").parse(spec, device.emulator.model)
+      faults[#faults + 1] =
+        { device = device, position = position_of[device], spec = spec, from = span.from, to = span.to }
+    end
+  end
+  return faults
 end
 
 ---@param path string
@@ -42,10 +85,12 @@ local function run(invocation)
   local rehearsal = rehearsals.new()
   -- Loaded once for its zone, in which the times of the command line are meant.
   local site = invocation:named_site()
-  local from, outages = require("projector.time.instant").parse(options.from or "now", core.wall()), {}
-  for position, given in ipairs(options.outage or {}) do outages[position] = outage_of(given, from, from + seconds) end
+  local from = require("projector.time.instant").parse(options.from or "now", core.wall())
+  local play = { from = from, to = from + seconds, outages = {}, shows_writes = options.verbose }
+  for position, given in ipairs(options.outage or {}) do play.outages[position] = span_of(given, "outage", play) end
+  play.faults = faults_of(options.fault or {}, site, play)
 
-  local report = rehearsal:play(site.path, from, from + seconds, outages)
+  local report = rehearsal:play(site.path, play)
   if options.html then save(options.html, require("projector.rehearsal.page").render(report)) end
   local printing = require("projector.rehearsal.printing")
   if invocation.output.json then
@@ -61,11 +106,15 @@ return {
   usage = "",
   summary = "play the site in virtual time: a timeline, lamp hours and warnings",
   details = "The real scenes run against emulators. No projector, other gear or stored value is touched.\n\n"
-    .. '  projector rehearse --from 2027-01-01 --for 365d --html year.html',
+    .. '  projector rehearse --from 2027-01-01 --for 365d --html year.html\n'
+    .. '  projector rehearse --from 2027-01-04 --fault "left=silent@2027-01-05 08:00..2027-01-07 12:00"',
   options = {
     { name = "from", value = "TIME", help = 'such as 2026-12-24 or "2026-12-24 18:00"; now by default' },
     { name = "for", value = "DURATION", help = "7d by default" },
     { name = "outage", value = "FROM..TO", repeats = true, help = "a power cut; may repeat" },
+    { name = "fault", value = "DEVICE=SPEC[@FROM..TO]", repeats = true,
+      help = "break a projector, or a tag's; `projector emulate --help` lists the faults. May repeat" },
+    { name = "verbose", help = "add each write to the timeline" },
     { name = "html", value = "FILE", help = "also write a page with a chart of who is on when" },
   },
   at_most = 0,
