@@ -7,6 +7,7 @@ local errors = require("projector.base.errors")
 local history = require("projector.scene.history")
 local output = require("projector.task.output")
 local records = require("projector.schedule.records")
+local rooms = require("projector.schedule.rooms")
 local runs = require("projector.scene.runs")
 local tasks = require("projector.task")
 
@@ -66,6 +67,7 @@ function M.of(site, before, wake)
     list[position] = before[key] or setmetatable({ key = key, wake = wake, present = {} }, Room)
     list[position].opening = opening
   end
+  rooms.use(list)
   return list
 end
 
@@ -135,6 +137,8 @@ function Room:conclude(attempt, failure)
     records.save(self.key, true)
   end
   if not next(attempt.lost) then self.cause = nil end
+  self.failure = failure
+  rooms.announce(self)
   self.wake()
 end
 
@@ -172,6 +176,7 @@ function Room:begin(record)
     record.was_tried = true
     records.save(self.key, true)
   end
+  rooms.announce(self)
   tasks.start(function()
     if older and older.run then
       older.run.task:cancel(errors.new("cancelled", "cancelled, because the hours have changed"))
