@@ -9,6 +9,7 @@ local pause = require("projector.schedule.pause")
 local poll = require("projector.device.poll")
 local revision = require("projector.schedule.revision")
 local schedulers = require("projector.schedule")
+local service = require("projector.device.service")
 local sites = require("projector.site")
 
 local M = {}
@@ -58,6 +59,7 @@ function M.start()
   events.listen(hear_event)
   pause.watch(hear_pause)
   revision.watch(hear_revision)
+  service.start()
 end
 
 local function retire()
