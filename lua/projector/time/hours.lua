@@ -84,10 +84,16 @@ local function index_of(time)
 end
 
 ---@param time number
+---@return boolean
+function Hours:is_open(time)
+  return (select(2, locate(self:block(index_of(time)), time)))
+end
+
+---@param time number
 ---@return boolean open
 ---@return integer? since when that state began; nil if that is more than 400 days ago
 function Hours:state(time)
-  local _, open = locate(self:block(index_of(time)), time)
+  local open = self:is_open(time)
   for index = index_of(time), index_of(time - LOOK_BACK), -1 do
     local block = self:block(index)
     local since = block.changes[locate(block, time)]
@@ -97,13 +103,17 @@ function Hours:state(time)
 end
 
 ---@param after number
----@return integer? instant the next change; nil if there is none in the next ten years
+---@param last? number the latest time that counts; ten years on by default. The cost follows the time searched
+---@return integer? instant the next change, if there is one
 ---@return boolean? open the state from then on
-function Hours:next(after)
-  for index = index_of(after), index_of(after + LOOK_AHEAD) do
+function Hours:next(after, last)
+  last = last or after + LOOK_AHEAD
+  for index = index_of(after), index_of(last) do
     local block = self:block(index)
     local passed, open = locate(block, after)
-    if block.changes[passed + 1] then return block.changes[passed + 1], not open end
+    local change = block.changes[passed + 1]
+    if change and change > last then break end
+    if change then return change, not open end
   end
   return nil
 end
@@ -117,8 +127,9 @@ function Hours:skipped(after, last)
   local skipped, seen = {}, {}
   for _, rule in ipairs(self.openings) do
     for _, entry in ipairs(rule:skipped(after, last)) do
-      local _, open = locate(self:block(index_of(entry.time)), entry.time)
-      if not open and not seen[entry.time] then skipped[#skipped + 1], seen[entry.time] = entry, true end
+      if not seen[entry.time] and not self:is_open(entry.time) then
+        skipped[#skipped + 1], seen[entry.time] = entry, true
+      end
     end
   end
   table.sort(skipped, function(a, b) return a.time < b.time end)
