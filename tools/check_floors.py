@@ -16,7 +16,7 @@ C_FLOORS = [
     ["loop", "protocol", "calendar", "store"],
     ["link", "gear", "mqtt", "console"],
     ["queue", "http"],
-    ["device"],
+    ["device", "room"],
     ["runtime"],
     ["bind"],
     ["main.c"],

@@ -13,7 +13,7 @@ struct visit {
     int (*push)(lua_State *L, const struct visit *visit); /* Returns how many arguments. */
     void (*take)(lua_State *L, struct visit *visit);      /* Three results are on top. */
     const void *subject;
-    lua_Integer numbers[2];
+    lua_Integer numbers[4];
 };
 
 static bool traces_are_muted;
@@ -138,11 +138,16 @@ static void refusal(void *owner, const struct outcome *outcome) {
 static int push_power(lua_State *L, const struct visit *visit) {
     push_phase(L, (enum phase)visit->numbers[0]);
     lua_pushboolean(L, (int)visit->numbers[1]);
-    return 2;
+    lua_pushboolean(L, (int)visit->numbers[2]);
+    push_seconds(L, visit->numbers[3]);
+    return 4;
 }
 
-static void power(void *owner, enum phase phase, bool is_inferred) {
-    tell(&(struct visit){owner, "power", push_power, .numbers = {phase, is_inferred}}, NULL);
+static void power(void *owner, enum phase phase, bool is_inferred, bool is_after_gap,
+                  int64_t earlier_ns) {
+    tell(&(struct visit){owner, "power", push_power,
+                         .numbers = {phase, is_inferred, is_after_gap, earlier_ns}},
+         NULL);
 }
 
 static int push_flags(lua_State *L, const struct visit *visit) {

@@ -27,6 +27,7 @@ static const luaL_Reg native_modules[] = {
     {"projector.core.database", open_database},
     {"projector.core.datagram", open_datagram},
     {"projector.core.json", open_json},
+    {"projector.core.room", open_room},
     {"projector.core.server", open_server},
     {"projector.core.mqtt", open_mqtt},
     {"projector.core.transfer", open_transfer},

@@ -35,6 +35,9 @@ int open_datagram(lua_State *L);
 /* The module that lua/meta/core_console.lua describes. */
 int open_console(lua_State *L);
 
+/* The module "projector.core.room", which lua/meta/core_room.lua describes. */
+int open_room(lua_State *L);
+
 /* The module "projector.core.server", which lua/meta/core_server.lua describes. */
 int open_server(lua_State *L);
 

@@ -199,7 +199,9 @@ void device_note_new_signal(struct device *device) {
 void device_note_sight(struct device *device, struct sight sight) {
     bool is_same_phase = sight.phase == device->sight.phase;
     bool is_same = is_same_phase && sight.is_inferred == device->sight.is_inferred;
-    bool is_told = is_same && device->is_sight_told;
+    bool is_after_gap = !device->is_unbroken, is_told = is_same && device->is_sight_told;
+    int64_t earlier_ns = device->power_ns;
+    device->is_unbroken = true;
     device->power_ns = loop_now_ns(device->loop);
     device->sight = sight;
     device->is_sight_told = true;
@@ -207,8 +209,9 @@ void device_note_sight(struct device *device, struct sight sight) {
     if (!is_same_phase)
         device_note_new_signal(device);
     device_note_contact(device);
-    if (!is_told)
-        device->settings.events->power(device->settings.owner, sight.phase, sight.is_inferred);
+    if (!is_told || is_after_gap)
+        device->settings.events->power(device->settings.owner, sight.phase, sight.is_inferred,
+                                       is_after_gap, earlier_ns);
 }
 
 void device_note_refusal(struct device *device, const struct outcome *refusal) {

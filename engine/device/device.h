@@ -76,7 +76,9 @@ struct device_events {
     unsigned (*status_in)(void *owner, struct bytes data);
     /* `trouble` is NULL if it answers. */
     void (*presence)(void *owner, const struct outcome *trouble);
-    void (*power)(void *owner, enum phase phase, bool is_inferred);
+    /* `is_after_gap` if it has failed to answer since `earlier_ns`, when it last told its power. */
+    void (*power)(void *owner, enum phase phase, bool is_inferred, bool is_after_gap,
+                  int64_t earlier_ns);
     /* It keeps refusing to tell its power, so that no value from before can be trusted. */
     void (*refusal)(void *owner, const struct outcome *refusal);
     /* Its items of errors have changed, or its lamp has been blocked, or both. */

@@ -170,6 +170,9 @@ static void hear_failure(struct call *call) {
         hear_refusal(call);
         return;
     }
+    /* The silence of a standby is an answer. */
+    if (cause != CAUSE_OVERFLOW && !(is_silent && call->device->sight.is_inferred))
+        call->device->is_unbroken = false;
     if (is_silent)
         feed_silences(call);
     else if (cause != CAUSE_OVERFLOW)

@@ -204,7 +204,8 @@ function Device:free_if_unused() end
 ---@field decode fun(line: any, item: integer, is_value: boolean, answers: string[]): integer?, string?, boolean?
 ---@field status_in fun(line: any, answer: string): integer?
 ---@field presence fun(line: any, trouble?: projector.core.Outcome)
----@field power fun(line: any, power: projector.Power, is_inferred: boolean)
+---@field power fun(line: any, power: projector.Power, is_inferred: boolean, is_after_gap: boolean, earlier: number)
+---`is_after_gap` if it has failed to answer since `earlier`, when it last told its power
 ---@field refusal fun(line: any, outcome: projector.core.Outcome)
 ---@field faults fun(line: any, have_changed: boolean, is_blocked: boolean)
 ---@field nameless fun(line: any)

@@ -155,7 +155,8 @@ class Record(serving.TestCase):
         daemon.stop()
         self.assertEqual(daemon.count("^run "), 0, "nothing runs again")
         self.assertEqual(before - rows(), set())
-        self.assertEqual([row[0].split("\t")[0] for row in rows() - before], ["lamp"])
+        self.assertEqual(sorted(row[0].split("\t")[0] for row in rows() - before),
+                         ["duty", "duty", "lamp", "room", "unit"])
 
 
 class Boot(serving.TestCase):

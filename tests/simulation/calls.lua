@@ -4,7 +4,7 @@ local core = require("projector.core")
 local errors = require("projector.base.errors")
 local journal = require("simulation.journal")
 local lookup = require("projector.device.lookup")
-local sites = require("projector.site")
+local owed = require("projector.device.owed")
 local tasks = require("projector.task")
 
 local M = {}
@@ -63,9 +63,12 @@ function Call:switch(wanted)
   local _ <close> = witness:permit(witness.model.power[wanted], KEYS_OF_A_CALL_AT_MOST[wanted])
   if wanted == "on" then witness.lamp:note_call(tasks.context().ask) end
   journal.count(("asked: %s%s"):format(wanted, tasks.context().is_keeper and ", by a script that keeps it so" or ""))
+  local deeds = owed.attempt() and owed.attempt().deeds
   self.device:set("power", wanted)
-  -- `hours` leaves alone a projector that a person has switched.
-  if sites.spares(self.device) or witness:has_held("power", wanted, self.began) then return end
+  -- A room leaves out what it does not owe. The simulation of weeks holds it to that.
+  local attempt = owed.attempt()
+  if attempt and (attempt.deeds == deeds or not attempt:owes(self.device)) then return end
+  if witness:has_held("power", wanted, self.began) then return end
   local excuse = self:excuse_power(wanted)
   if excuse then return journal.excuse(excuse) end
   self:check_held("done", "power", wanted)

@@ -15,7 +15,7 @@ local M = { version = core.version, store = {}, mqtt = {} }
 function M.open(...) return require("projector.device.open").open(...) end
 function M.discover(...) return require("projector.discover").run(...) end
 function M.group(...) return require("projector.device.group").new(...) end
-function M.scene(...) return require("projector.scene").define(...) end
+function M.scene(...) require("projector.scene").define(...) end
 function M.model(...) return require("projector.api.model").declare(...) end
 function M.protocol(...) return require("projector.protocol.declare").declare(...) end
 function M.hash(...) return require("projector.base.digest").hash(...) end

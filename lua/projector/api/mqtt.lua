@@ -107,7 +107,7 @@ function M.subscribe(filter, handler, options)
   site:when_loaded(function() broker_of(site) end)
   adopt(owner, subscription)
   if site:is_loading() or retired[owner] then return subscription end
-  if outside.recorded("mqtt", "subscribe " .. filter) then return subscription end
+  if outside.recorded("mqtt", "subscribe " .. filter, false) then return subscription end
   local is_in_place = false
   local _ <close> = tasks.finally(function() return is_in_place or subscription:cancel() end)
   local session, sent = subscriptions.listen(subscription, broker_of(site))

@@ -4,9 +4,9 @@ local check = require("projector.base.check")
 local errors = require("projector.base.errors")
 local lookup = require("projector.device.lookup")
 local names = require("projector.base.names")
+local owed = require("projector.device.owed")
 local power = require("projector.device.power")
 local read = require("projector.device.read")
-local sites = require("projector.site")
 local steps = require("projector.task.steps")
 local values = require("projector.model.values")
 local write = require("projector.device.write")
@@ -70,8 +70,26 @@ end
 ---@param item projector.Item
 ---@param value any
 ---@return table? step
-function M.step(device, item, value)
+local function step(device, item, value)
   return steps.begin(("%s: %s %s"):format(device.name, item.name, values.format(value)), device, item, value)
+end
+
+---@param item projector.Item
+---@param value any
+---@return projector.Deed
+local function deed_of(item, value)
+  return { text = ("%s\t%s"):format(item.name, values.format(value)), way = item == lookup.POWER and value or nil }
+end
+
+---@param device projector.Device
+---@param item projector.Item
+---@param value any
+---@param options projector.WriteOptions
+function M.write(device, item, value, options)
+  owed.once(device, deed_of(item, value), function()
+    local _ <close> = step(device, item, value)
+    device.line.lock:hold(write.write, device, item, value, options)
+  end)
 end
 
 ---@param device projector.Device
@@ -81,19 +99,31 @@ local function write_all(device, plan, options)
   local is_on = false
   for _, entry in ipairs(plan) do
     local item, value = entry.item, entry.value
-    local _ <close> = M.step(device, item, value)
-    write.write(device, item, value, options, is_on, true)
-    is_on = is_on or write.needs_power(item)
+    owed.once(device, deed_of(item, value), function()
+      local _ <close> = step(device, item, value)
+      write.write(device, item, value, options, is_on, true)
+      is_on = is_on or write.needs_power(item)
+    end)
   end
 end
 
 ---@param device projector.Device
 ---@param wanted "on"|"off"|"toggle"
 ---@param options projector.WriteOptions
+---@return projector.Way
+local function resolve(device, wanted, options)
+  return wanted == "toggle" and owed.resolve_once(device, power.resolve_toggle, device, options.timeout) or wanted
+end
+
+---@param device projector.Device
+---@param wanted "on"|"off"|"toggle"
+---@param options projector.WriteOptions
 function M.switch(device, wanted, options)
-  if wanted == "toggle" then wanted = power.resolve_toggle(device, options.timeout) end
-  local _ <close> = M.step(device, lookup.POWER, wanted)
-  power.set(device, wanted, options)
+  wanted = resolve(device, wanted, options)
+  owed.once(device, deed_of(lookup.POWER, wanted), function()
+    local _ <close> = step(device, lookup.POWER, wanted)
+    power.set(device, wanted, options)
+  end)
 end
 
 ---Whether it only unmutes and switches off a projector that is dark already. A closing scene must be safe to repeat.
@@ -111,13 +141,9 @@ end
 ---@param plan projector.Plan
 ---@param options projector.WriteOptions
 function M.run(device, plan, options)
-  if sites.spares(device) then return end
-  local wanted = plan.power
-  if wanted == "toggle" then
-    wanted = power.resolve_toggle(device, options.timeout)
-    -- The other values are for a projector that is being switched on.
-    if wanted == "off" then return M.switch(device, wanted, options) end
-  end
+  local wanted = resolve(device, plan.power, options)
+  -- The other values are for a projector that is being switched on.
+  if plan.power == "toggle" and wanted == "off" then return M.switch(device, wanted, options) end
   if wanted == "on" then M.switch(device, wanted, options) end
   if plan[1] and not is_closed_already(device, plan, options) then
     device.line.lock:hold(write_all, device, plan, options)

@@ -5,6 +5,7 @@ local check = require("projector.base.check")
 local errors = require("projector.base.errors")
 local limits = require("projector.task.limits")
 local open = require("projector.device.open")
+local owed = require("projector.device.owed")
 local sites = require("projector.site")
 local tasks = require("projector.task")
 
@@ -80,6 +81,8 @@ for _, call in ipairs(CALLS) do
     sites.refuse_while_loading("talk to a projector")
     local arguments = table.pack(...)
     local results, failure = M.each(devices_of(self), function(device)
+      local is_write = call == "set" or call == "apply"
+      if call ~= "close" and owed.skips(device, is_write and arguments[1] or nil, arguments[2]) then return nil end
       if call == "restore" then return device:restore(own_snapshot(device, arguments[1]), arguments[2]) end
       return device[call](device, table.unpack(arguments, 1, arguments.n))
     end)

@@ -5,9 +5,11 @@ local errors = require("projector.base.errors")
 local events = require("projector.site.events")
 local lookup = require("projector.device.lookup")
 local names = require("projector.base.names")
+local owed = require("projector.device.owed")
 local read = require("projector.device.read")
 local sites = require("projector.site")
 local steps = require("projector.task.steps")
+local tasks = require("projector.task")
 local values = require("projector.model.values")
 
 ---@class projector.Device
@@ -85,8 +87,12 @@ end
 function Device:get(name, options)
   -- What has been read before needs no second look-up.
   local slot = not options and getmetatable(self) == Device and self.readable[name]
-  if slot then return read.get_again(self, slot) end
+  local is_in_scene = tasks.context().run
+  if slot and not is_in_scene then return read.get_again(self, slot) end
   prepare(self, "get")
+  local stand_ins = is_in_scene and owed.stand_ins(self)
+  if stand_ins then return owed.last_known(self, stand_ins, name) end
+  if slot then return read.get_again(self, slot) end
   local seconds = options and check.options(options, READ_OPTIONS, "get").timeout
   self:learn(name, "r", seconds)
   local item = lookup.item(self, name, "r")
@@ -104,7 +110,7 @@ end
 ---@param options? projector.WriteOptions
 function Device:set(name, given, options)
   prepare(self, "set")
-  if sites.spares(self) then return end
+  if owed.leaves_out(self, name, given) then return end
   options = check.options(options, WRITE_OPTIONS, "set")
   self:learn(name, "w", options.timeout)
   local item = lookup.item(self, name, "w")
@@ -114,15 +120,14 @@ function Device:set(name, given, options)
     apply.switch(self, value, options)
     return catch_up(self)
   end
-  local _ <close> = apply.step(self, item, value)
-  self.line.lock:hold(require("projector.device.write").write, self, item, value, options)
+  apply.write(self, item, value, options)
 end
 
 ---@param given table<string|integer, any>
 ---@param options? projector.WriteOptions
 function Device:apply(given, options)
   prepare(self, "apply")
-  if sites.spares(self) then return end
+  if owed.leaves_out(self, given) then return end
   local apply = require("projector.device.apply")
   options = check.options(options, WRITE_OPTIONS, "apply")
   if self.inquiry then require("projector.device.auto_model").learn_for_all(self, given, options) end
@@ -133,7 +138,7 @@ end
 ---@param times? integer
 function Device:ir(name, times)
   prepare(self, "ir")
-  if sites.spares(self) then return end
+  if owed.leaves_out(self, "power", require("projector.device.remote").way_of(self, name)) then return end
   self:learn(name, "key")
   local key = lookup.key(self, name)
   times = lookup.blame(self, key, check.integer(0, PRESSES_AT_MOST), times or 1, "times")
@@ -144,7 +149,7 @@ end
 ---@param ... any its value, its password, and last any { confirm = true }
 function Device:action(name, ...)
   prepare(self, "action")
-  if sites.spares(self) then return end
+  if owed.leaves_out(self) then return end
   self:learn(name, "w")
   require("projector.device.remote").act(self, lookup.item(self, name, "action"), { ... })
 end
@@ -154,6 +159,7 @@ end
 function Device:raw(bytes)
   prepare(self, "raw")
   if check.string(bytes, "a raw request") == "" then errors.raise("bad_value", "a raw request must not be empty") end
+  if tasks.context().run and owed.stand_ins(self) then owed.refuse(self, "its answer") end
   return require("projector.device.remote").raw(self, bytes)
 end
 
@@ -163,7 +169,7 @@ end
 ---@return any value
 function Device:wait(name, wanted, timeout)
   prepare(self, "wait")
-  if sites.spares(self) then return end
+  if owed.leaves_out(self) then return owed.known_value(self, name) end
   timeout = timeout and check.duration(timeout, "the timeout")
   if self.inquiry then timeout = require("projector.device.auto_model").await(self, name, timeout) end
   local item, holds = lookup.item(self, name, "r"), wanted
@@ -171,13 +177,22 @@ function Device:wait(name, wanted, timeout)
     local value = lookup.value(self, item, wanted, "r")
     holds = function(found) return values.holds(found, value) end
   end
-  local _ <close> = steps.begin(("%s: wait for %s"):format(self.name, item.name))
-  return read.wait(self, item, holds, timeout)
+  local found = owed.once(self, { text = "wait\t" .. item.name }, function()
+    local _ <close> = steps.begin(("%s: wait for %s"):format(self.name, item.name))
+    return { read.wait(self, item, holds, timeout) }
+  end)
+  if found then return found[1] end
+  return owed.known_value(self, name)
 end
 
 ---@return projector.Status
 function Device:status()
   prepare(self, "status")
+  local last = tasks.context().run and owed.stand_ins(self)
+  if last then
+    return { power = owed.last_known(self, last, "power"), input = last.input, faults = last.faults,
+      lamp_hours = last.lamp_hours }
+  end
   local power, failure, is_inferred = read.power(self)
   if failure then error(failure, 0) end
   catch_up(self)
@@ -203,6 +218,7 @@ end
 ---@return table<string, any>
 function Device:snapshot()
   prepare(self, "snapshot")
+  if tasks.context().run and owed.stand_ins(self) then owed.refuse(self, "a snapshot") end
   self:learn("snapshot", "w")
   return require("projector.device.snapshot").take(self)
 end
@@ -211,7 +227,7 @@ end
 ---@param options? projector.WriteOptions
 function Device:restore(snapshot, options)
   prepare(self, "restore")
-  if sites.spares(self) then return end
+  if owed.leaves_out(self) then return end
   self:learn("restore", "w")
   local apply = require("projector.device.apply")
   if type(snapshot) == "string" then

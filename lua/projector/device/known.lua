@@ -66,11 +66,30 @@ function M.note(line, name, value)
   events.emit({ name = "change", device = M.name_of(line), item = name, value = M.copy(value), before = before }, line)
 end
 
+---@class projector.Sight
+---@field power projector.Power
+---@field is_inferred boolean
+---@field is_after_gap boolean it has failed to answer since `earlier`
+---@field earlier number when it last told its power, by the monotonic clock
+
+---@type fun(line: projector.Line, sight: projector.Sight)?
+local sight_listener
+
+---@param listener fun(line: projector.Line, sight: projector.Sight) told before any handler; must not wait
+function M.listen_to_sights(listener)
+  sight_listener = listener
+end
+
 ---@param line projector.Line
 ---@param power projector.Power
 ---@param is_inferred boolean
-function M.note_power(line, power, is_inferred)
+---@param is_after_gap boolean
+---@param earlier number
+function M.note_power(line, power, is_inferred, is_after_gap, earlier)
   line.knowledge.is_inferred, line.knowledge.trouble = is_inferred or nil, nil
+  if sight_listener then
+    sight_listener(line, { power = power, is_inferred = is_inferred, is_after_gap = is_after_gap, earlier = earlier })
+  end
   M.note(line, "power", power)
 end
 

@@ -8,6 +8,7 @@ local errors = require("projector.base.errors")
 local limits = require("projector.task.limits")
 local names = require("projector.base.names")
 local output = require("projector.task.output")
+local owed = require("projector.device.owed")
 local records = require("projector.device.records")
 local tasks = require("projector.task")
 
@@ -182,7 +183,7 @@ end
 ---@param options { wait?: boolean, timeout?: number }
 function M.set(device, wanted, options)
   local context = tasks.context()
-  if context.on_power then context.on_power(device, wanted) end
+  owed.note_request(device, wanted)
   local goal, seconds = M.goal(device), options.timeout or device.options.timeout
   if not goal or goal.wanted ~= wanted then goal = begin(device, wanted) end
   goal.seconds = math.max(goal.seconds, seconds or limits.power)

@@ -5,7 +5,9 @@ local check = require("projector.base.check")
 local circuits = require("projector.device.circuits")
 local commands = require("projector.device.commands")
 local errors = require("projector.base.errors")
+local known = require("projector.device.known")
 local lookup = require("projector.device.lookup")
+local owed = require("projector.device.owed")
 local power = require("projector.device.power")
 local steps = require("projector.task.steps")
 local tasks = require("projector.task")
@@ -39,11 +41,32 @@ end
 
 ---@param device projector.Device
 ---@param key projector.Choice
+---@return "on"|"off"|"toggle"
+local function effect_of(device, key)
+  local rules = device.definition.power
+  if rules.on == rules.off then return "toggle" end
+  return key.name == rules.on and "on" or key.name == rules.off and "off" or "toggle"
+end
+
+---The power that a key asks for, as far as is known. It does no I/O, and leaves a bad name to the call.
+---@param device projector.Device
+---@param name any
+---@return projector.Way?
+function M.way_of(device, name)
+  local is_key, key = pcall(lookup.key, device, name)
+  if not is_key or not lookup.is_power_key(device, key) then return nil end
+  local effect = effect_of(device, key)
+  if effect ~= "toggle" then return effect end
+  local now = known.of(device.line).values.power
+  return (now == "on" or now == "warming") and "off" or "on"
+end
+
+---@param device projector.Device
+---@param key projector.Choice
 ---@param times integer
 local function press_power(device, key, times)
-  local rules = device.definition.power
-  local effect = key.name == rules.on and "on" or key.name == rules.off and "off" or "toggle"
-  if rules.on == rules.off then effect = "toggle" end
+  local effect = effect_of(device, key)
+  owed.note_request(device, M.way_of(device, key.name))
   calls.profile(device) -- The site may have changed its circuits.
   local turn <close> = circuits.turn(device)
   local call <close> = calls.new_write(device, nil, key.name)
@@ -56,9 +79,12 @@ end
 ---@param key projector.Choice
 ---@param times integer
 function M.press(device, key, times)
-  local _ <close> = steps.begin(("%s: key %s%s"):format(device.name, key.name, times > 1 and " x" .. times or ""))
-  if lookup.is_power_key(device, key) then return press_power(device, key, times) end
-  device.line.lock:hold(send, device, commands.key(device.line, key), key.name, times)
+  local text = ("key %s%s"):format(key.name, times > 1 and " x" .. times or "")
+  owed.once(device, { text = text, way = M.way_of(device, key.name), is_harmful_twice = true }, function()
+    local _ <close> = steps.begin(("%s: %s"):format(device.name, text))
+    if lookup.is_power_key(device, key) then return press_power(device, key, times) end
+    device.line.lock:hold(send, device, commands.key(device.line, key), key.name, times)
+  end)
 end
 
 ---@param item projector.Item
@@ -91,15 +117,17 @@ end
 function M.act(device, item, arguments)
   local given = lookup.blame(device, item, check_action, item, arguments)
   local command = commands.action(device.line, item, given.choice, given.password)
-  local _ <close> = steps.begin(("%s: %s%s")
-    :format(device.name, item.name, given.choice and " " .. given.choice.name or ""))
-  local verdict = device.line.lock:hold(function()
-    power.require_on(device, item.name)
-    return send(device, command, item.name)
+  local text = item.name .. (given.choice and " " .. given.choice.name or "")
+  owed.once(device, { text = text, is_harmful_twice = true }, function()
+    local _ <close> = steps.begin(("%s: %s"):format(device.name, text))
+    local verdict = device.line.lock:hold(function()
+      power.require_on(device, item.name)
+      return send(device, command, item.name)
+    end)
+    if item.verdict and verdict ~= "1" then
+      errors.raise("rejected", item.name .. ": refused; check the password", { device = device.name, item = item.name })
+    end
   end)
-  if item.verdict and verdict ~= "1" then
-    errors.raise("rejected", item.name .. ": refused; check the password", { device = device.name, item = item.name })
-  end
 end
 
 ---@param device projector.Device

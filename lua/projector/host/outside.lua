@@ -1,8 +1,9 @@
 -- The one seam between the engine and the world. Once a rehearsal has replaced the world, every port is an emulator,
 -- every secret is a stand-in, and calls to other gear check their arguments, describe themselves, and pretend
--- to succeed.
+-- to succeed. They also pretend where a room leaves other gear out of its run.
 
 local secrets = require("projector.base.secrets")
+local tasks = require("projector.task")
 local text = require("projector.base.text")
 
 local M = {}
@@ -61,8 +62,11 @@ end
 
 ---@param kind "http"|"exec"|"connect"|"wake"|"mqtt"
 ---@param description string
+---@param is_command? false for what only listens
 ---@return boolean recorded if so, the caller must do nothing
-function M.recorded(kind, description)
+function M.recorded(kind, description, is_command)
+  local attempt = is_command ~= false and tasks.context().attempt
+  if attempt and attempt:leaves_out_gear() then return true end
   if not stand_ins then return false end
   stand_ins.record(kind, M.line(description))
   return true

@@ -63,6 +63,7 @@ end
 function Rehearsal:halt()
   self.is_playing = false
   live.stop_schedule(false)
+  live.pretend_boot()
   live.leave()
   records.close()
   tasks.cancel_all(errors.new("cancelled", "the power is cut"), core.current())

@@ -11,6 +11,7 @@ local M = {}
 ---@class projector.Scene
 ---@field name string
 ---@field body fun(args: table): any
+---@field holds? table its projectors and steps, if its body is the engine's
 ---@field mode "single"|"restart"|"queued"|"parallel"
 ---@field site projector.Site
 ---@field where? string
@@ -61,26 +62,33 @@ end
 
 ---The values for a projector with no model can only be checked when the scene runs.
 ---@param data table<string, table>
----@return fun()
+---@return fun() body
+---@return table holds
 local function body_of(data)
   local devices, layers
+  local holds = {}
   local plans, where = {}, errors.where()
   sites.current():when_loaded(function()
     devices, layers = layers_of(data)
+    holds[1] = devices
     for _, device in ipairs(devices) do plans[device] = not device.inquiry and plan_of(device, layers[device]) end
   end)
   return function()
     local _, failure = require("projector.device.group").each(devices, function(device)
+      local owed, wanted = require("projector.device.owed"), flatten(layers[device], function(item) return item end)
+      if plans[device] then wanted = { power = plans[device].power } end
+      if owed.skips(device, wanted) or owed.leaves_out(device, wanted) then return end
       require("projector.device.apply").run(device, plans[device] or plan_of(device, layers[device]), {})
     end)
     if errors.is(failure, "unknown_item") or errors.is(failure, "bad_value") then failure.where = where end
     if failure then errors.raise_copy(failure) end
-  end
+  end, holds
 end
 
 ---@param name any
 ---@param body any a function, or values by projector or tag
 ---@param options? any
+---@return projector.Scene
 function M.define(name, body, options)
   local site = sites.current()
   check.plain_name(name, "a scene's name")
@@ -89,8 +97,10 @@ function M.define(name, body, options)
       :format(errors.show(name), errors.show(body)))
   end
   local mode = check.options(options, OPTIONS, "a scene").mode or "single"
-  if type(body) == "table" then body = body_of(body) end
-  site:add("scene", { name = name, body = body, mode = mode, site = site, where = errors.where() })
+  local scene = { name = name, body = body, mode = mode, site = site, where = errors.where() }
+  if type(body) == "table" then scene.body, scene.holds = body_of(body) end
+  site:add("scene", scene)
+  return scene
 end
 
 ---@param name any

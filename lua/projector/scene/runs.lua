@@ -20,6 +20,7 @@ local RUNS_OF_A_SCENE_AT_MOST = 32
 ---@field finished? number
 ---@field steps projector.Step[]
 ---@field steps_left_out? integer
+---@field switched { device: projector.Device, way: projector.Way }[] the power that it has asked for
 ---@field error? projector.Error
 ---@field task projector.Task
 ---@field package awaits table<projector.Run, integer> the runs that it is waiting for
@@ -114,9 +115,10 @@ end
 ---@param args? table
 ---@param trigger string who asks, for the history
 ---@param context projector.Context is taken over
+---@param body? function in the place of the scene's
 ---@return projector.Run run an older one, if the mode says to join that
 ---@return boolean is_new
-function M.start(scene, args, trigger, context)
+function M.start(scene, args, trigger, context, body)
   local folded = names.fold(scene.name)
   local runs = active[folded] or {}
   check_room(scene, runs, context.run)
@@ -125,7 +127,7 @@ function M.start(scene, args, trigger, context)
 
   local run = {
     id = M.next_id(), scene = scene.name, trigger = trigger, started = core.wall(), steps = {}, awaits = {},
-    where = scene.where,
+    switched = {}, where = scene.where,
   }
   local earlier = scene.mode == "parallel" and {} or table.move(runs, 1, #runs, 1, {})
   for _, other in ipairs(earlier) do
@@ -141,7 +143,7 @@ function M.start(scene, args, trigger, context)
       earlier, run.awaits = {}, {}
       set_status(run, "running")
     end
-    return scene.body(args or {})
+    return (body or scene.body)(args or {})
   end, { name = "the scene " .. errors.show(scene.name), context = context, on_end = function() finish(run, runs) end })
   active[folded], runs[#runs + 1] = runs, run
   set_status(run, earlier[1] and "waiting" or "running")
@@ -153,6 +155,10 @@ local Awaiting = {}
 function Awaiting:__close()
   local count = self.awaits[self.run]
   self.awaits[self.run] = count > 1 and count - 1 or nil
+  local context = tasks.context()
+  if not context.run then return end
+  for _, switch in ipairs(self.run.switched) do steps.note_switch(context.run, switch.device, switch.way) end
+  if context.attempt and context.attempt ~= self.run.task.context.attempt then context.attempt:borrow(self.run) end
 end
 
 ---Runs a scene to its end.

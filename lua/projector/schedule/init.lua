@@ -1,11 +1,12 @@
 -- The scheduler: one task that sleeps until something is due, and notices when the wall clock jumps.
 
 local core = require("projector.core")
+local houses = require("projector.schedule.room")
 local instant = require("projector.time.instant")
-local names = require("projector.base.names")
+local machine = require("projector.core.room")
 local output = require("projector.task.output")
 local pause = require("projector.schedule.pause")
-local rooms = require("projector.schedule.room")
+local rooms = require("projector.schedule.rooms")
 local series = require("projector.schedule.series")
 local tasks = require("projector.task")
 
@@ -20,12 +21,17 @@ local LOOK_EVERY_SECONDS, LOOK_BESIDE_POLLS_SECONDS = 1, 60
 local LAST_SLEEP_SECONDS = 0.1
 
 ---@class projector.Scheduler
+---@field house? projector.House nil until the clock is set
 ---@field private series projector.Series[]
----@field private rooms projector.Room[]
+---@field private timetable projector.core.Timetable
+---@field private site? projector.Site
+---@field private is_site_new? boolean the house has yet to take it up
+---@field private boot string
+---@field private room_due number by the wall clock
+---@field private order_due number by the monotonic clock
 ---@field private task projector.Task
 ---@field private offset number the wall clock less the monotonic one
 ---@field private absence? string why time has gone by unseen, until that has been dealt with
----@field private unseen table<string, table> the power of each projector that was told during it
 ---@field private ticked_at? number by the wall clock
 ---@field private is_held? boolean for a clock that is not set
 ---@field private looks_every? number
@@ -50,23 +56,35 @@ end
 
 ---@private
 ---@param now number
+---@param is_paused boolean
+function Scheduler:start_series(now, is_paused)
+  local list, due = self.absence and self.series or {}, {}
+  for each in function() return not self.absence and self.timetable:take_due(now) or nil end do list[#list + 1] = each end
+  for _, each in ipairs(list) do due[#due + 1] = each:advance(now, self.absence) end
+  table.sort(due, function(a, b)
+    return a.time < b.time or a.time == b.time and a.series.position < b.series.position
+  end)
+  for _, occurrence in ipairs(due) do occurrence.series:deal_with(occurrence, is_paused) end
+end
+
+---@private
+---@param now number
 function Scheduler:start_due(now)
-  local absence, due = self.absence, {}
-  for position, each in ipairs(self.series) do
-    local occurrence = (absence or each.due and each.due <= now) and each:advance(now, absence)
-    if occurrence then due[#due + 1], occurrence.position = occurrence, position end
+  local is_paused, was_absent = pause.ends() ~= nil, self.absence ~= nil
+  if not self.house then
+    self.house = houses.new(self.boot, function() self:wake() end, rooms.announce)
+    rooms.use(self.house)
   end
-  table.sort(due, function(a, b) return a.time < b.time or a.time == b.time and a.position < b.position end)
-  local is_paused = pause.ends() ~= nil
-  for _, occurrence in ipairs(due) do occurrence.series:deal_with(occurrence, now, is_paused) end
-  for _, room in ipairs(self.rooms) do
-    if absence or room.due <= now then room:advance(now) end
-    room:tick(is_paused)
+  if self.is_site_new then
+    self.is_site_new = nil
+    self.house:use(self.site, now, was_absent)
+  else
+    self.house:advance(now, was_absent)
   end
+  self:start_series(now, is_paused)
   self.absence, self.ticked_at = nil, now
-  for _, name in ipairs(absence and names.sorted(self.unseen) or {}) do
-    self:see(name, table.unpack(self.unseen[name]))
-  end
+  local due, seconds = self.house:work(is_paused)
+  self.room_due, self.order_due = due, core.now() + seconds
 end
 
 ---@private
@@ -94,12 +112,10 @@ end
 ---@private
 ---@return number? seconds until it must look again
 function Scheduler:rest()
-  local ends = pause.ends()
-  local due, seconds = ends or math.huge, self.looks_every or math.huge
-  for _, each in ipairs(self.is_held and {} or self.series) do due = math.min(due, each.due or due) end
-  for _, room in ipairs(self.is_held and {} or self.rooms) do
-    due = math.min(due, room.due)
-    if room.retry_at and not ends then seconds = math.min(seconds, room.retry_at - core.now()) end
+  local due, seconds = pause.ends() or math.huge, self.looks_every or math.huge
+  if not self.is_held then
+    due = math.min(due, self.timetable:next_due(), self.room_due)
+    seconds = math.min(seconds, self.order_due - core.now())
   end
   local left = due - core.wall()
   if left > 2 * LAST_SLEEP_SECONDS and not core.is_virtual() then left = left - LAST_SLEEP_SECONDS end
@@ -107,28 +123,18 @@ function Scheduler:rest()
   return seconds < math.huge and math.max(seconds, 0) or nil
 end
 
----@generic T: { key: string }
----@param list T[]
----@return table<string, T>
-local function by_key(list)
-  local map = {}
-  for _, entry in ipairs(list) do map[entry.key] = entry end
-  return map
-end
-
 ---Takes up a site. What was due under the one before is dealt with first, and what only the new one has is not owed.
 ---@param site projector.Site
 function Scheduler:use(site)
   if not self.absence then self:tick() end
-  local now, older = core.wall(), by_key(self.rooms)
-  self.series = series.of(site, by_key(self.series))
-  self.rooms = rooms.of(site, older, function() self:wake() end)
+  self.site, self.series, self.is_site_new = site, series.of(site, self.timetable, self.series), true
   if not self.absence then
-    for _, each in ipairs(self.series) do each:resume_at(self.ticked_at) end
-    for _, room in ipairs(self.rooms) do room:advance(now, older[room.key] ~= nil) end
+    for _, each in ipairs(self.series) do each.core:resume(self.ticked_at) end
+    self.is_site_new = nil
+    self.house:use(site, core.wall(), false)
   end
   self.looks_every = nil
-  if not core.is_virtual() and (self.series[1] or self.rooms[1]) then
+  if not core.is_virtual() and (self.series[1] or site.rooms[1]) then
     self.looks_every = LOOK_EVERY_SECONDS
     for _, device in ipairs(site.devices) do
       if device.options.poll ~= false then self.looks_every = LOOK_BESIDE_POLLS_SECONDS end
@@ -137,31 +143,20 @@ function Scheduler:use(site)
   self:wake()
 end
 
----@param call "see"|"miss"|"hurry"
-function Scheduler:tell_rooms(call, ...)
-  -- Until it knows the time, it cannot tell what a projector's state means.
-  for _, room in ipairs(self.absence and {} or self.rooms) do room[call](room, ...) end
-end
-
----@param name string of a projector
----@param power projector.Power
----@param is_inferred boolean
-function Scheduler:see(name, power, is_inferred)
-  self.unseen[name] = self.absence and { power, is_inferred } or nil
-  self:tell_rooms("see", name, power, is_inferred)
-end
-
 ---@param is_orderly boolean false for a rehearsed power cut
 function Scheduler:stop(is_orderly)
   self.task:cancel()
-  for _, room in ipairs(self.rooms) do room:stop() end
+  if self.house then self.house:stop() end
   for _, each in ipairs(is_orderly and self.series or {}) do each:take_back() end
-  self.series, self.rooms = {}, {}
+  self.series, self.house, self.absence = {}, nil, "the engine has stopped"
+  rooms.use(nil)
 end
 
+---@param boot string tells this start of the machine from others
 ---@return projector.Scheduler
-function M.start()
-  local self = setmetatable({ series = {}, rooms = {}, unseen = {}, offset = core.wall() - core.now() }, Scheduler)
+function M.start(boot)
+  local self = setmetatable({ series = {}, timetable = machine.timetable(), boot = boot }, Scheduler)
+  self.offset, self.room_due, self.order_due = core.wall() - core.now(), math.huge, math.huge
   self.absence = "the engine was not running"
   self.task = tasks.start(function()
     while true do

@@ -5,9 +5,11 @@ local core = require("projector.core")
 local days = require("projector.schedule.days")
 local events = require("projector.site.events")
 local known = require("projector.device.known")
+local owed = require("projector.device.owed")
 local pause = require("projector.schedule.pause")
 local poll = require("projector.device.poll")
 local revision = require("projector.schedule.revision")
+local runs = require("projector.scene.runs")
 local schedulers = require("projector.schedule")
 local service = require("projector.device.service")
 local sites = require("projector.site")
@@ -20,18 +22,31 @@ M.site = nil
 ---@type projector.Scheduler?
 local scheduler
 
----@type projector.ValueListener
-local function hear_value(line, name, value)
-  if name ~= "power" or not value or not line.owner then return end
-  scheduler:see(line.owner.name, value, known.of(line).inferred == true)
+local BOOT_ID_PATH = "/proc/sys/kernel/random/boot_id"
+local pretended_boots = 0
+
+---@return string tells this start of the machine from others
+local function boot_id()
+  local file <close> = not core.is_virtual() and io.open(BOOT_ID_PATH) or nil
+  return (file and file:read("l") or "") .. pretended_boots
 end
+
+---@param call string a method of the house
+---@return function that calls it, if there is a house
+local function tell_house(call)
+  return function(...)
+    local house = scheduler and scheduler.house
+    if house then house[call](house, ...) end
+  end
+end
+
+local miss, review, hear_run = tell_house("miss"), tell_house("review"), tell_house("hear_run")
 
 ---@param event projector.Event
 ---@param line? projector.Line
 local function hear_event(event, line)
-  if not line or not line.owner then return end
-  if event.name == "online" then scheduler:tell_rooms("hurry") end
-  if event.name == "offline" then scheduler:tell_rooms("miss", line.owner, event.error) end
+  if line and event.name == "offline" then miss(line) end
+  if line and event.name == "fault" then review(line) end
 end
 
 local function hear_pause()
@@ -55,7 +70,10 @@ end
 
 ---Call it once, before the first site is entered.
 function M.start()
-  known.listen(hear_value)
+  known.listen_to_sights(tell_house("see"))
+  owed.listen(tell_house("hear_request"))
+  runs.watch(function(run) if not run.finished then hear_run(run) end end)
+  service.watch(function(device) review(device.line) end)
   events.listen(hear_event)
   pause.watch(hear_pause)
   revision.watch(hear_revision)
@@ -73,7 +91,7 @@ function M.enter(site)
   local older = M.site
   if older then retire() end
   site:enforce_settings()
-  M.site, scheduler = site, scheduler or schedulers.start()
+  M.site, scheduler = site, scheduler or schedulers.start(boot_id())
   sites.note_running(true)
   events.set_live(site, true)
   for position, device in ipairs(site.devices) do
@@ -91,6 +109,11 @@ end
 ---@param is_orderly boolean false for a rehearsed power cut
 function M.stop_schedule(is_orderly)
   if scheduler then scheduler:stop(is_orderly) end
+end
+
+---For a rehearsed power cut: the next site is entered as after a start of the machine.
+function M.pretend_boot()
+  pretended_boots = pretended_boots + 1
 end
 
 ---Call `stop_schedule` first.

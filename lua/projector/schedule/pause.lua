@@ -20,10 +20,10 @@ end
 ---@param seconds? number nil ends it
 ---@return number? ends
 function M.set(seconds)
-  local record = records.get(KEY)
-  if not seconds and not record.ends then return nil end
-  record.seconds, record.ends = seconds, seconds and core.wall() + seconds
-  records.save(KEY, true)
+  if not seconds and not records.get(KEY).ends then return nil end
+  local record = { seconds = seconds, ends = seconds and core.wall() + seconds }
+  records.put(KEY, record, true)
+  records.sync()
   for _, watcher in ipairs(watchers) do watcher(record.ends) end
   return record.ends
 end

@@ -22,6 +22,7 @@ local held = {}
 local unsure = {}
 ---@type file*?
 local notes
+local has_news = false
 
 ---@param key string
 ---@return string
@@ -62,28 +63,70 @@ function M.close()
   notes = nil
 end
 
----The record itself, empty if there is none. Change it, and then `save` it.
 ---@param key string
----@return table
+---@return table record empty if there is none. Do not change it
 function M.get(key)
   key = shortened(key)
   held[key] = held[key] or state.recall(key) or {}
   return held[key]
 end
 
+---@param prefix string
+---@return string[] sorted
+function M.keys(prefix)
+  local found = {}
+  for _, key in ipairs(state.keys(prefix)) do found[key] = true end
+  for key, record in pairs(held) do
+    if key:sub(1, #prefix) == prefix then found[key] = next(record) ~= nil or nil end
+  end
+  return names.sorted(found)
+end
+
+---@param a any
+---@param b any
+---@return boolean
+local function is_same(a, b)
+  if type(a) ~= "table" or type(b) ~= "table" then return a == b end
+  for key, value in pairs(a) do
+    if not is_same(value, b[key]) then return false end
+  end
+  for key in pairs(b) do
+    if a[key] == nil then return false end
+  end
+  return true
+end
+
 ---@param key string
----@param is_urgent? boolean losing it would repeat a run
-function M.save(key, is_urgent)
-  local record = M.get(key)
-  key, record.version = shortened(key), (record.version or 0) + 1
-  if is_urgent and notes then
+---@param record table is taken over
+---@param is_urgent? boolean losing it would repeat a run; call `sync` before anything else is done
+function M.put(key, record, is_urgent)
+  local before = M.get(key)
+  key, record.version = shortened(key), before.version
+  if before.version and is_same(record, before) then return end
+  held[key], record.version = record, (tonumber(before.version) or 0) + 1
+  if notes and (is_urgent or unsure[key]) then
     if not unsure[key] and #names.sorted(unsure) >= NOTED_AT_MOST then unsure[next(unsure)] = nil end
-    unsure[key] = record
-    notes:seek("set")
-    notes:write(("<s4"):pack(codec.encode(unsure, "the records")))
-    notes:flush()
+    unsure[key], has_news = record, has_news or is_urgent
   end
   commit(key, record)
+end
+
+function M.sync()
+  if not has_news or not notes then return end
+  has_news = false
+  notes:seek("set")
+  notes:write(("<s4"):pack(codec.encode(unsure, "the records")))
+  notes:flush()
+end
+
+---@param key string
+function M.delete(key)
+  key = shortened(key)
+  held[key], unsure[key], has_news = {}, nil, true
+  tasks.start(function()
+    state.remember(key, nil)
+    if held[key] and not next(held[key]) then held[key] = nil end
+  end, { name = "the scheduler's records" })
 end
 
 return M

@@ -1,41 +1,37 @@
 -- What the rooms of the running site want of their projectors, and what they still owe.
 
-local records = require("projector.schedule.records")
-
 local M = {}
 
----@type projector.Room[]
-local current = {}
----@type fun(room_name: string, devices: projector.Device[])[]
+---@type projector.House?
+local house
+---@type fun(room_name?: string, device?: projector.Device)[]
 local watchers = {}
 
----@param list projector.Room[]
-function M.use(list)
-  current = list
+---@param given? projector.House
+function M.use(given)
+  house = given
+end
+
+---@return boolean false until a site runs and the clock is set; until then, nothing is wanted or owed
+function M.is_ready()
+  return house ~= nil
 end
 
 ---@class projector.RoomsView
 ---@field has_rooms boolean the scenes of a room have switched it
 ---@field is_wanted_on boolean an open room has lit it, or tries to, and it is not a person's
----@field closed_since? number by the wall clock, while all of its rooms are closed
 ---@field is_persons boolean
+---@field closed_since? number by the wall clock, while all of its rooms are closed
 ---@field lingers_until? number by the wall clock
 
 ---@param device projector.Device
 ---@return projector.RoomsView
 function M.about(device)
-  local view, is_open = { has_rooms = false, is_wanted_on = false, is_persons = false }, false
-  for _, room in ipairs(current) do
-    local record, member = records.get(room.key), records.get(room.key .. "\t" .. device.name)
-    if member.is_member then
-      view.has_rooms, is_open = true, is_open or record.is_open
-      view.is_persons = view.is_persons or member.moved_in == record.period
-      view.is_wanted_on = view.is_wanted_on or record.is_open and member.is_lit_by_open or false
-      view.closed_since = math.max(view.closed_since or 0, record.time)
-    end
+  local view = { has_rooms = false, is_wanted_on = false, is_persons = false }
+  local unit = house and house.units[device.line.address]
+  if unit then
+    view.has_rooms, view.is_wanted_on, view.is_persons, view.closed_since, view.lingers_until = unit.core:standing()
   end
-  view.is_wanted_on = view.is_wanted_on and not view.is_persons
-  view.closed_since = not is_open and view.closed_since or nil
   return view
 end
 
@@ -46,36 +42,51 @@ end
 ---@field projectors projector.Device[] those that are set aside or blocked, or that other gear waits for
 ---@field reason? string nil if those projectors are the only cause
 
+---@param room projector.Room
+---@return projector.Debt?
+local function debt_of(room)
+  local debt, is_listed = nil, {}
+  for _, duty in ipairs(room.duties) do
+    local _, _, since, has_ended = duty.core:inspect()
+    if since then
+      debt = debt or { room = room.name, is_open = duty.is_opening, since = since, projectors = {} }
+      debt.since = math.min(debt.since, since)
+      debt.reason = debt.reason or not has_ended and (duty.failure and tostring(duty.failure.message)
+        or duty.attempt and "its scene has not ended" or "its scene has yet to run") or nil
+      for _, unit in ipairs(duty.core:units_behind()) do
+        debt.projectors[#debt.projectors + 1] = not is_listed[unit] and unit.device or nil
+        is_listed[unit] = true
+      end
+    end
+  end
+  return debt
+end
+
+---@param room_name string as the site spells it
+---@return projector.Debt?
+function M.debt(room_name)
+  local room = house and house.room_named[room_name]
+  return room and debt_of(room)
+end
+
 ---@return projector.Debt[]
 function M.debts()
   local debts = {}
-  for _, room in ipairs(current) do
-    local record = records.get(room.key)
-    if record.time and not record.is_done then
-      local failure, site = room.failure, room.opening.room.site
-      local device = failure and failure.device and site:find("device", failure.device)
-      debts[#debts + 1] = {
-        room = room.opening.room.name, is_open = record.is_open, since = record.time, projectors = { device },
-        reason = not device and (failure and failure.message or "its scene has not ended") or nil,
-      }
-    end
-  end
+  for _, room in ipairs(house and house.rooms or {}) do debts[#debts + 1] = debt_of(room) end
   return debts
 end
 
----@param watcher fun(room_name: string, devices: projector.Device[]) told when `about` or `debts` may give something
----else; must not wait
+---@param watcher fun(room_name?: string, device?: projector.Device) told when `debt` or `about` may give something
+---else for that one; must not wait. A change of a projector may also change the debts of its rooms, which are told too
 function M.watch(watcher)
   watchers[#watchers + 1] = watcher
 end
 
----@param room projector.Room
-function M.announce(room)
-  local devices = {}
-  for _, device in ipairs(room.opening.room.site.devices) do
-    devices[#devices + 1] = records.get(room.key .. "\t" .. device.name).is_member and device or nil
-  end
-  for _, watcher in ipairs(watchers) do watcher(room.opening.room.name, devices) end
+---@param room? projector.Room
+---@param unit? projector.Unit
+function M.announce(room, unit)
+  if unit and (unit.is_undeclared or not unit.device) then return end
+  for _, watcher in ipairs(watchers) do watcher(room and room.name, unit and unit.device) end
 end
 
 return M

@@ -178,14 +178,6 @@ function Site:summary()
     text.count(#self.schedules + #self.openings, "schedule"))
 end
 
----Whether the running task must leave a projector as a person has set it: `hours` is running its scene again.
----@param device projector.Device
----@return boolean
-function M.spares(device)
-  local spares = tasks.context().spares
-  return spares ~= nil and spares(device)
-end
-
 ---Where a path leads. A script that the daemon runs for the command line has its caller's working directory.
 ---@param path string
 ---@return string

@@ -22,8 +22,8 @@ local CHILDREN_AT_MOST = 20000
 ---@field run? projector.Run
 ---@field ask? projector.Ask
 ---@field handler? projector.Handler
----@field spares? fun(device: projector.Device): boolean
----@field on_power? fun(device: projector.Device, wanted: "on"|"off")
+---@field attempt? projector.Attempt
+---@field gear_step? projector.GearStep
 ---@field invocation? projector.Invocation
 
 ---@class projector.Task

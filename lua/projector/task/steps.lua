@@ -60,4 +60,17 @@ function M.begin(text, ...)
   return step
 end
 
+---Keeps the last power that a run has asked of each projector, in the order of the first.
+---@param run projector.Run
+---@param device projector.Device
+---@param way projector.Way
+function M.note_switch(run, device, way)
+  local switched, line = run.switched, device.line
+  if not switched[line] then
+    switched[line] = { device = device }
+    switched[#switched + 1] = switched[line]
+  end
+  switched[line].way = way
+end
+
 return M
