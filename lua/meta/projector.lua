@@ -365,6 +365,7 @@ function projector.site(options) end
 ---| "fault" # `value` lists the flags
 ---| "change" # an item has another value
 ---| "scene_failed"
+---| "alert" # one is raised or cleared
 
 ---An event has those of the fields that apply.
 ---@class projector.Event
@@ -376,6 +377,11 @@ function projector.site(options) end
 ---@field before? any
 ---@field scene? string
 ---@field error? projector.Error
+---@field kind? "calendar"|"fault"|"lamp_hours"|"left_on"|"not_closed"|"not_opened"|"offline"|"site"|"state" of an alert
+---@field subject? string the projector, room, calendar or file that an alert is about
+---@field text? string an alert's line
+---@field since? number when an alert was raised
+---@field raised? boolean false when an alert is cleared
 
 ---Calls `handler` for each such event, one at a time and in order. It may wait.
 ---@param name projector.EventName

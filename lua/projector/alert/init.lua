@@ -133,6 +133,13 @@ function M.find(kind, id)
   return is_usable() and read(key_of(kind, id)) or nil
 end
 
+---@param alert projector.Alert
+---@param is_raised boolean
+---@return string line for a log
+function M.describe(alert, is_raised)
+  return ("alert %s%s: %s"):format(alert.kind, is_raised and "" or " is cleared", alert.text)
+end
+
 ---@param a projector.Alert
 ---@param b projector.Alert
 ---@return boolean

@@ -1,6 +1,5 @@
 -- projector serve: runs a site until it is told to stop.
 
-local alerts = require("projector.alert")
 local control = require("projector.daemon.control")
 local core = require("projector.core")
 local errors = require("projector.base.errors")
@@ -10,6 +9,7 @@ local limits = require("projector.task.limits")
 local lines = require("projector.device.line")
 local live = require("projector.schedule.live")
 local log = require("projector.daemon.log")
+local monitor = require("projector.monitor")
 local open = require("projector.device.open")
 local output = require("projector.task.output")
 local places = require("projector.host.places")
@@ -162,7 +162,7 @@ end
 function M.serve(path, directory, dispatcher)
   history.start()
   live.start()
-  alerts.start()
+  monitor.start()
   lines.await_ports()
   log.install()
   require("projector.gear.blocking").install()

@@ -1,5 +1,6 @@
 -- The daemon's log: one line for each fact, on standard error.
 
+local alerts = require("projector.alert")
 local core = require("projector.core")
 local events = require("projector.site.events")
 local history = require("projector.scene.history")
@@ -94,6 +95,7 @@ function M.install()
     if text then output.log_own(event.device .. ": " .. text) end
   end)
   known.listen(note_power)
+  alerts.watch(function(alert, is_raised) output.log_own(alerts.describe(alert, is_raised)) end)
   pause.watch(function(ends)
     output.log_own(ends and "the schedule is paused until " .. instant.format(ends) or "the schedule has resumed")
   end)

@@ -12,10 +12,10 @@ local M = {}
 
 local BACKLOG_AT_MOST = 100
 
-M.NAMES = { "start", "stop", "online", "offline", "fault", "change", "scene_failed" }
+M.NAMES = { "start", "stop", "online", "offline", "fault", "change", "scene_failed", "alert" }
 
 ---@class projector.Event
----@field name "start"|"stop"|"online"|"offline"|"fault"|"change"|"scene_failed"
+---@field name "start"|"stop"|"online"|"offline"|"fault"|"change"|"scene_failed"|"alert"
 ---@field time number
 ---@field device? string
 ---@field item? string
@@ -23,6 +23,11 @@ M.NAMES = { "start", "stop", "online", "offline", "fault", "change", "scene_fail
 ---@field before? any
 ---@field scene? string
 ---@field error? projector.Error
+---@field kind? projector.AlertKind
+---@field subject? string
+---@field text? string
+---@field since? number
+---@field raised? boolean
 
 ---@class projector.Handler takes its events one at a time, in order
 ---@field name string of the event

@@ -7,6 +7,7 @@ local schemas = require("projector.web.schemas")
 local EVENTS = {
   site = "Site", device = "Device", run = "RunSummary", pause = "Pause", failure = "Failure", change = "Event",
   online = "Event", offline = "Event", fault = "Event", scene_failed = "Event", start = "Event", stop = "Event",
+  alert = "AlertEvent",
 }
 
 ---@param description string

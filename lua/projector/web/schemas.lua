@@ -1,5 +1,6 @@
 -- The JSON Schemas of the API's bodies and events, for openapi.lua.
 
+local alerts = require("projector.alert")
 local json = require("projector.base.json")
 local names = require("projector.base.names")
 
@@ -87,6 +88,11 @@ local STEPS = {
 
 local PAUSE = { paused = boolean(), ["until"] = time_or_null() }
 
+local ALERT = {
+  kind = one_of(table.unpack(alerts.KINDS)), subject = text("A projector, a room, a calendar or a file."),
+  text = text("One line, which names the subject."), since = time("When it was raised."),
+}
+
 M.all = {
   Value = {
     description = "A name, number, switch or text; a list of flags; or an object for rgb and gamma_curve.",
@@ -136,6 +142,7 @@ M.all = {
     time = time(), ["device?"] = text(), ["item?"] = text(), ["value?"] = ref("Value"), ["before?"] = ref("Value"),
     ["scene?"] = text(), ["error?"] = ref("Error"),
   }),
+  AlertEvent = object(ALERT, { raised = boolean("False when it is cleared."), time = time() }),
   Health = object({ status = one_of("ok") }),
 }
 

@@ -102,6 +102,20 @@ function M.run(entry)
   return run
 end
 
+---@param alert projector.Alert|projector.Event
+---@return table
+function M.alert(alert)
+  return { kind = alert.kind, subject = alert.subject, text = alert.text, since = M.time(alert.since) }
+end
+
+---@param event projector.Event
+---@return table
+function M.alert_event(event)
+  local data = M.alert(event)
+  data.raised, data.time = event.raised, M.time(event.time)
+  return data
+end
+
 ---@return { paused: boolean, until: string|table }
 function M.pause()
   local ends = pause.ends()

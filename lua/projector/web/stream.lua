@@ -144,6 +144,7 @@ function M.start()
   events.listen(function(event, line)
     M.touch(line)
     if count == 0 or line and not line.owner then return end
+    if event.name == "alert" then return broadcast(frame("alert", shapes.alert_event(event))) end
     local data = shapes.redacted({ item = event.item, value = event.value, before = event.before, error = event.error })
     data.time, data.device, data.scene = shapes.time(event.time), line and line.owner.name or event.device, event.scene
     broadcast(frame(event.name, data))

@@ -2,13 +2,13 @@
 --
 -- The site finds `note(text)` among its globals, and its port "emulator" is a fresh projector for each test.
 
-local alerts = require("projector.alert")
 local core = require("projector.core")
 local errors = require("projector.base.errors")
 local history = require("projector.scene.history")
 local instant = require("projector.time.instant")
 local lines = require("projector.device.line")
 local live = require("projector.schedule.live")
+local monitor = require("projector.monitor")
 local output = require("projector.task.output")
 local records = require("projector.schedule.records")
 local runs = require("projector.scene.runs")
@@ -28,7 +28,7 @@ local count = 0
 
 history.start()
 live.start()
-alerts.start()
+monitor.start()
 history.watch(function(entry) table.insert(current.entries, entry) end)
 output.process.log = function(line) table.insert(current.log, line) end
 output.watch_failures(function() output.process.has_failed = nil end)
