@@ -36,6 +36,7 @@ M.NAMES = {
   "models", "ports", "discover", "emulate",
   "check", "next", "rehearse",
   "serve", "reload", "history", "cancel", "pause", "resume",
+  "hours", "disable", "enable",
   "fleet",
   "help",
 }

@@ -18,6 +18,22 @@ function M.select(invocation, name)
   return devices, is_tag
 end
 
+---A command reaches a projector that is out of service only by its name.
+---@param invocation projector.Invocation
+---@param devices projector.Device[] those of a tag
+---@return projector.Device[]
+function M.in_service(invocation, devices)
+  local service, list = require("projector.device.service"), {}
+  for _, device in ipairs(devices) do
+    if service.is_disabled(device) then
+      invocation:remark(("%s: skipped, since it is %s"):format(device.name, service.describe(device)))
+    else
+      list[#list + 1] = device
+    end
+  end
+  return list
+end
+
 ---Runs `fn` on each projector, side by side.
 ---@param devices projector.Device[]
 ---@param is_tag boolean
@@ -36,7 +52,7 @@ end
 ---@param fn fun(device: projector.Device)
 function M.act(invocation, name, fn)
   local devices, is_tag = M.select(invocation, name)
-  local _, failure = M.each(devices, is_tag, fn)
+  local _, failure = M.each(is_tag and M.in_service(invocation, devices) or devices, is_tag, fn)
   if failure then error(failure, 0) end
 end
 
@@ -44,9 +60,12 @@ end
 ---@param name string
 ---@return projector.Device
 function M.one(invocation, name)
-  local devices = M.select(invocation, name)
+  local devices, is_tag = M.select(invocation, name)
   if #devices > 1 then
     errors.raise("bad_value", ("%s is %d projectors; name one of them"):format(errors.show(name), #devices))
+  end
+  if is_tag and not M.in_service(invocation, devices)[1] then
+    errors.raise("unreachable", ("the tag %s has no projector in service"):format(errors.show(name)))
   end
   return devices[1]
 end

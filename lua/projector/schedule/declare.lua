@@ -37,6 +37,7 @@ local DEFAULT_CATCH_UP_SECONDS = 60
 ---@field close projector.Scene
 ---@field openings projector.OpeningHours[]
 ---@field hours projector.time.Hours when any of them is open
+---@field changes projector.DayChanges by staff
 ---@field linger? number seconds
 ---@field where? string
 

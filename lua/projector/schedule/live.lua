@@ -91,6 +91,7 @@ function M.enter(site)
   local older = M.site
   if older then retire() end
   site:enforce_settings()
+  days.arrange(site) -- Staff may have changed a day while it was loading.
   M.site, scheduler = site, scheduler or schedulers.start(boot_id())
   sites.note_running(true)
   events.set_live(site, true)

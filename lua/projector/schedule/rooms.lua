@@ -35,6 +35,27 @@ function M.about(device)
   return view
 end
 
+---@param device projector.Device
+---@return projector.DeclaredRoom[] those whose scenes have met it, in no order, and some more than once
+function M.rooms_of(device)
+  local unit, list = house and house.units[device.line.address], {}
+  for duty in pairs(unit and select(2, unit.core:export()) or {}) do list[#list + 1] = duty.room.declared end
+  return list
+end
+
+---@param room_name string as the site spells it
+---@return projector.Device[] those that its scenes have met, by name
+function M.projectors_of(room_name)
+  local room, list, is_listed = house and house.room_named[room_name], {}, {}
+  for _, duty in ipairs(room and room.duties or {}) do
+    for _, unit in ipairs(duty.core:units()) do
+      list[#list + 1], is_listed[unit] = not is_listed[unit] and unit.device or nil, true
+    end
+  end
+  table.sort(list, function(a, b) return a.name < b.name end)
+  return list
+end
+
 ---@class projector.Debt
 ---@field room string
 ---@field is_open boolean
