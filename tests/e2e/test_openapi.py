@@ -55,8 +55,15 @@ class Description(web.TestCase):
         self.sample("DELETE /api/v1/runs/{id}", 200, id=run)
         self.sample("PUT /api/v1/schedule/pause", 200, {"for": 60})
         self.sample("DELETE /api/v1/schedule/pause", 200)
+        self.sample(f"PUT {DEVICE}/disabled", 200, {"until": "tomorrow 09:00"}, device="dead")
+        self.sample(f"DELETE {DEVICE}/disabled", 200, device="dead")
+        self.sample("PUT /api/v1/hours/{day}", 200, {"from": "10:00", "to": "22:00"}, "?room=idle", day="tomorrow")
+        self.sample("GET /api/v1/hours", 200)
+        self.sample("GET /api/v1/hours/{day}", 200, day="fri")
+        self.sample("DELETE /api/v1/hours/{day}", 200, day="tomorrow")
         self.at_emulator("fault", "overheat")
-        for name in ("site", "device", "run", "pause", "failure", "change", "online", "fault", "scene_failed"):
+        for name in ("site", "device", "run", "pause", "failure", "change", "online", "fault", "scene_failed",
+                     "room", "hours"):
             if name not in dict(events.seen):
                 events.wait_for(name)
         self.token = None

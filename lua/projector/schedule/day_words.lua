@@ -89,9 +89,10 @@ function M.describe(day, list)
 end
 
 ---@param room projector.DeclaredRoom
----@return integer[] the days that staff have changed, in order, but for those that are over
-function M.changed_days(room)
-  local list, now = {}, core.wall()
+---@param time? number now by default
+---@return integer[] the days that staff have changed, in order, but for those that are over by then
+function M.changed_days(room, time)
+  local list, now = {}, time or core.wall()
   for _, day in ipairs(names.sorted(room.changes)) do
     local ends = day * DAY + math.max(DAY, room.changes[day].to or 0)
     list[#list + 1] = ends > calendar.wall(now) and day or nil

@@ -7,6 +7,7 @@ local M = {}
 
 local KEY = "pause"
 
+M.KEY = KEY
 M.DEFAULT_SECONDS = 4 * 3600
 
 ---@type fun(ends: number?)[]

@@ -143,10 +143,11 @@ end
 
 ---@param directory string
 ---@param on_replaced fun(message: string, worth_trying: boolean)
+---@param keeps_damaged? boolean never replace the file
 ---@return projector.state.Disk
-function M.new(directory, on_replaced)
+function M.new(directory, on_replaced, keeps_damaged)
   return setmetatable({ directory = directory, path = directory:gsub("/$", "") .. "/state.db",
-    on_replaced = on_replaced, jobs = {}, bell = core.bell() }, Disk)
+    on_replaced = on_replaced, jobs = {}, bell = core.bell(), has_set_aside = keeps_damaged }, Disk)
 end
 
 return M

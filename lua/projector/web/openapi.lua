@@ -7,6 +7,7 @@ local schemas = require("projector.web.schemas")
 local EVENTS = {
   site = "Site", device = "Device", run = "RunSummary", pause = "Pause", failure = "Failure", change = "Event",
   online = "Event", offline = "Event", fault = "Event", scene_failed = "Event", start = "Event", stop = "Event",
+  room = "Room", hours = "Revision",
   alert = "AlertEvent",
 }
 
@@ -77,6 +78,11 @@ add("PUT /api/v1/devices/{device}/items/{item}", "setItem", "Write an item, in p
 add("POST /api/v1/devices/{device}/keys/{key}", "pressKey", "Press a remote key",
   { ["200"] = body("It was sent. Nothing confirms a key.", "Pressed") },
   { requestBody = body("Once by default.", "Press") })
+add("PUT /api/v1/devices/{device}/disabled", "disableDevice", "Take a projector out of service",
+  { ["200"] = body("It is out of service, and has not been switched.", "Device") },
+  { requestBody = body("Until when.", "Disable") })
+add("DELETE /api/v1/devices/{device}/disabled", "enableDevice", "Put a projector back into service",
+  { ["200"] = body("It is in service.", "Device") })
 
 add("GET /api/v1/scenes", "listScenes", "The scenes", { ["200"] = body("In the site's order.", "Scenes") })
 add("POST /api/v1/scenes/{scene}", "runScene", "Start a run, or join one as the scene's mode says",
@@ -105,6 +111,16 @@ add("GET /api/v1/schedule", "getSchedule", "Coming runs and opening hours",
 add("PUT /api/v1/schedule/pause", "pause", "Hold the schedule", { ["200"] = body("It is paused.", "Pause") },
   { requestBody = body("For how long.", "Hold") })
 add("DELETE /api/v1/schedule/pause", "resume", "End a pause", { ["200"] = body("It is not paused.", "Pause") })
+
+local ROOM = { query("room", "string", "Only this room. Every room by default.") }
+add("GET /api/v1/hours", "listRooms", "The rooms, with what each owes",
+  { ["200"] = body("In the site's order.", "Rooms") }, { parameters = ROOM })
+add("GET /api/v1/hours/{day}", "getDay", "One day's hours: a date, today, tomorrow or a weekday",
+  { ["200"] = body("As they are, and as usual.", "Day") }, { parameters = ROOM })
+add("PUT /api/v1/hours/{day}", "changeDay", "Change one day's hours", { ["200"] = body("They are changed.", "Day") },
+  { parameters = ROOM, requestBody = { required = true, content = body("", "DayChange").content } })
+add("DELETE /api/v1/hours/{day}", "restoreDay", "Give a day its usual hours",
+  { ["200"] = body("It has them.", "Day") }, { parameters = ROOM })
 
 local events = {}
 for name, schema in pairs(EVENTS) do events[name] = schemas.ref(schema) end

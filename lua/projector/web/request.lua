@@ -3,6 +3,7 @@
 local check = require("projector.base.check")
 local errors = require("projector.base.errors")
 local json = require("projector.base.json")
+local paces = require("projector.task.pace")
 
 local M = {}
 
@@ -69,6 +70,22 @@ end
 function Request:answer(status, data, ...)
   self:respond(status, ... and M.headers("application/json", ...) or JSON_HEADERS,
     type(data) == "string" and data or json.encode(data) .. "\n")
+end
+
+---Answers 200 with an object that has one long list, and gives way to the loop meanwhile. Call it from a task.
+---@generic T
+---@param data table the object's other members
+---@param name string the list's
+---@param subjects T[]
+---@param shape fun(subject: T): table gives an entry of the list
+function Request:answer_at_length(data, name, subjects, shape)
+  local entries, pace = {}, paces.new()
+  for position, subject in ipairs(subjects) do
+    entries[position] = json.encode(shape(subject))
+    pace()
+  end
+  local others = next(data) and json.encode(data):sub(1, -2) .. "," or "{"
+  self:answer(200, ("%s%s:[%s]}\n"):format(others, json.encode(name), table.concat(entries, ",")))
 end
 
 ---@param code string

@@ -46,6 +46,13 @@ local function object(...)
   return schema
 end
 
+local MANUAL = {
+  ["until"] = time_or_null("When its rooms take it over again."),
+  lingers = boolean("Whether that is the end of a room's linger, which switches it off."),
+}
+local SPANS = list(object({ from = time(), to = time() }), "Empty if it is closed.")
+local DATE = text(nil, { format = "date" })
+
 local DEVICE = {
   name = text(),
   model = text("The model's id."),
@@ -63,6 +70,9 @@ local DEVICE = {
   }),
   age = number_or_null("Seconds since its power was last read."),
   wanted_power = text_or_null("What it is being switched to.", { enum = { "on", "off", json.null } }),
+  disabled = boolean("Whether it is out of service."),
+  disabled_until = time_or_null("Null also if only a person ends that."),
+  manual = or_null(object(MANUAL)),
 }
 
 local RUN = {
@@ -133,10 +143,28 @@ M.all = {
     now = time(), timezone = text(), more = boolean("Whether the limit has cut the runs short."),
     runs = list(object({ time = time(), scene = text(), trigger = one_of("schedule", "hours") })),
     hours = list(object({
-      open = text("The scene."), close = text("The scene."),
+      room = text(), open = text("The scene."), close = text("The scene."),
+      more = boolean("Whether later spans are left out."),
       spans = list(object({ from = time_or_null(), to = time_or_null() }), "When it is open."),
     })),
   }),
+  Disable = object({ ["until?"] = text('ISO 8601, or such as "tomorrow 09:00". No end by default.') }),
+  Room = object({
+    name = text(), open = boolean(), ["until"] = time_or_null("When it next opens or closes, if within 400 days."),
+    linger = number_or_null("Seconds."), projectors = list(text(), "Those that its scenes have met."),
+    owes = or_null(object({
+      what = one_of("opening", "closing"), since = time(), projectors = list(text(), "Those that it waits for."),
+      reason = text_or_null("Any other cause."),
+    })),
+    manual = list(object(MANUAL, { device = text() }), "The projectors that are a person's."),
+    changes = list(object({ day = DATE, spans = SPANS }), "The days that staff have changed."),
+  }),
+  Rooms = object({ rooms = list(ref("Room")) }),
+  DayChange = object({ ["from?"] = text("A time of day."), ["to?"] = text(), ["closed?"] = boolean("In their place.") }),
+  Day = object({
+    day = DATE, rooms = list(object({ name = text(), changed = boolean(), spans = SPANS, usual = SPANS })),
+  }),
+  Revision = object({ time = time() }),
   Site = object({ name = text_or_null(), timezone = text(), version = text() }),
   Event = object({
     time = time(), ["device?"] = text(), ["item?"] = text(), ["value?"] = ref("Value"), ["before?"] = ref("Value"),

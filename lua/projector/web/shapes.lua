@@ -4,8 +4,10 @@ local errors = require("projector.base.errors")
 local instant = require("projector.time.instant")
 local json = require("projector.base.json")
 local known = require("projector.device.known")
+local overview = require("projector.schedule.overview")
 local pause = require("projector.schedule.pause")
 local secrets = require("projector.base.secrets")
+local service = require("projector.device.service")
 
 local M = {}
 
@@ -52,6 +54,7 @@ function M.device(device)
     for _, name in ipairs(list) do state[name] = seen.values[name] end
   end
   state.inferred = seen.inferred
+  local is_disabled, disabled_until = service.is_disabled(device)
   return {
     name = device.name,
     model = device.model,
@@ -64,6 +67,9 @@ function M.device(device)
     state = state,
     age = M.seconds(seen.ages.power),
     wanted_power = seen.wanted_power or json.null,
+    disabled = is_disabled,
+    disabled_until = M.time(disabled_until),
+    manual = overview.manual(device) or json.null,
   }
 end
 

@@ -7,9 +7,13 @@ local history = require("projector.scene.history")
 local json = require("projector.base.json")
 local known = require("projector.device.known")
 local live = require("projector.schedule.live")
+local overview = require("projector.schedule.overview")
 local pause = require("projector.schedule.pause")
 local requests = require("projector.web.request")
+local revision = require("projector.schedule.revision")
+local rooms = require("projector.schedule.rooms")
 local runs = require("projector.scene.runs")
+local service = require("projector.device.service")
 local shapes = require("projector.web.shapes")
 local steps = require("projector.task.steps")
 local zone = require("projector.time.zone")
@@ -25,9 +29,9 @@ local HEADERS = requests.headers("text/event-stream", "X-Accel-Buffering", "no")
 ---@type table<integer, projector.core.Server> by request
 local streams = {}
 local count, touches = 0, 0
----@type table<projector.Line, true>
+---@type table<projector.Line|string, true> projectors, and the names of rooms
 local touched = {}
----@type table<projector.Device|projector.Run, string> what was last told of each
+---@type table<projector.Device|projector.Run|projector.DeclaredRoom, string> what was last told of each
 local told = setmetatable({}, { __mode = "k" })
 ---@type projector.core.Timer?, projector.core.Timer?
 local gathering, heartbeat
@@ -63,11 +67,14 @@ local function tell_of_changes(of_all)
   for _, device in ipairs(live.site and live.site.devices or {}) do
     if of_all or lines[device.line] then tell_if_new("device", device, shapes.device(device)) end
   end
+  for _, room in ipairs(live.site and live.site.rooms or {}) do
+    if lines[room.name] then tell_if_new("room", room, overview.room(room)) end
+  end
   for _, run in ipairs(runs.active()) do tell_if_new("run", run, shapes.run_summary(run)) end
 end
 
 ---Says that something may have changed.
----@param line? projector.Line
+---@param line? projector.Line|string or a room's name
 function M.touch(line)
   touches = touches + 1
   if count == 0 then return end
@@ -137,6 +144,21 @@ function M.count()
   return count
 end
 
+---@param room_name? string
+---@param device? projector.Device
+local function hear_rooms(room_name, device)
+  M.touch(room_name or device and device.line)
+  for _, room in ipairs(count > 0 and device and rooms.rooms_of(device) or {}) do M.touch(room.name) end
+end
+
+local function hear_revision()
+  M.touch()
+  if count == 0 then return end
+  for _, room in ipairs(live.site and live.site.rooms or {}) do M.touch(room.name) end
+  for _, device in ipairs(live.site and live.site.devices or {}) do M.touch(device.line) end
+  broadcast(frame("hours", { time = shapes.time(core.wall()) }))
+end
+
 ---Call it once.
 function M.start()
   known.listen(function(line) M.touch(line) end)
@@ -152,6 +174,9 @@ function M.start()
   history.watch(function(entry)
     if count > 0 then broadcast(frame("run", shapes.run_summary(entry))) end
   end)
+  service.watch(function(device) M.touch(device.line) end)
+  rooms.watch(hear_rooms)
+  revision.watch(hear_revision)
   pause.watch(function()
     if count > 0 then broadcast(frame("pause", shapes.pause())) end
   end)

@@ -3,14 +3,16 @@
 local asks = require("projector.task.ask")
 local errors = require("projector.base.errors")
 local output = require("projector.task.output")
+local state = require("projector.state")
 local stream = require("projector.web.stream")
 local tasks = require("projector.task")
+local waiting = require("projector.task.waiting")
 
 local M = {}
 
 local WAITING_AT_MOST = 160
 local FOR_ONE_THING_AT_MOST = 64
-local STOP_SECONDS = 0.5
+local STOP_SECONDS, DISK_SECONDS = 0.5, 1
 
 ---@type table<projector.Task, true>
 local working = {}
@@ -59,6 +61,12 @@ end
 ---@param fn fun() answers the request, or raises
 function M.change(request, subject, fn)
   start(request, subject, fn)
+end
+
+---Lets the disk take a change before it is answered, unless the disk is slow.
+function M.await_disk()
+  waiting.sleep(0)
+  state.hurry(DISK_SECONDS)
 end
 
 ---Work that ends when the client leaves.

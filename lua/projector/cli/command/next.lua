@@ -20,6 +20,7 @@ return {
     require("projector.rehearsal.stage").set({})
     local site, lines = invocation:named_site(), {}
     local from = instant.parse(options.from or "now", core.wall())
+    require("projector.rehearsal.staff").follow(invocation, { from = from, to = math.huge })
     local coming = require("projector.schedule.timetable").coming(site, from, count)
     for position, run in ipairs(coming) do
       run.time = instant.format(run.time)

@@ -13,6 +13,8 @@ local M = {}
 ---@field help table<string, string> by word
 
 local PATHS = { FILE = "files", PATH = "files", LINK = "files", DIR = "directories" }
+local DAYS = { "today", "tomorrow", "monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday" }
+local DAY_HOURS = { "closed", "usual" }
 
 ---@param offer projector.Offer
 ---@param words string[]
@@ -65,6 +67,8 @@ local function add_argument(offer, parsed, typed, form)
     add(offer, { slot })
   elseif slot == "DEVICE" then
     add(offer, site_words.devices(parsed, typed))
+  elseif slot == "DAY" or previous == "DAY" then
+    add(offer, slot == "DAY" and DAYS or DAY_HOURS)
   elseif name == "set" then
     add_setting(offer, parsed, typed)
   elseif parsed.command.takes_device and not PATHS[slot] then
@@ -96,6 +100,9 @@ local function fill(offer, commands, before, typed)
     for _, option in ipairs(arguments.options_of(parsed)) do
       local word = "--" .. option.name
       if word == open_option then offer.kind = PATHS[option.value] or offer.kind end
+      if word == open_option and option.name == "room" then
+        add(offer, site_words.rooms(parsed), is_whole and word .. "=" or nil)
+      end
       if not open_option then offer.words[#offer.words + 1], offer.help[word] = word, option.help end
     end
   elseif not parsed.command then

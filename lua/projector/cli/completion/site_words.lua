@@ -91,6 +91,15 @@ function M.scenes(parsed)
   return list
 end
 
+---@param parsed projector.Arguments
+---@return string[]
+function M.rooms(parsed)
+  enter_site(parsed)
+  local list = {}
+  for position, room in ipairs(sites.current().rooms) do list[position] = room.name end
+  return list
+end
+
 ---The items or keys that a call on the command's DEVICE takes, or the values of one item.
 ---@param parsed projector.Arguments
 ---@param call string

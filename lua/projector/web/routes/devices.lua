@@ -4,10 +4,12 @@ local check = require("projector.base.check")
 local core = require("projector.core")
 local describe = require("projector.model.describe")
 local errors = require("projector.base.errors")
+local instant = require("projector.time.instant")
 local json = require("projector.base.json")
 local known = require("projector.device.known")
 local lookup = require("projector.device.lookup")
 local power = require("projector.device.power")
+local service = require("projector.device.service")
 local shapes = require("projector.web.shapes")
 local stream = require("projector.web.stream")
 local tasks = require("projector.task")
@@ -163,6 +165,31 @@ local function press(request, name, key)
   end)
 end
 
+---@param request projector.web.Request
+---@param device projector.Device
+---@param change fun(device: projector.Device, ends?: number)
+---@param ends? number
+local function change_service(request, device, change, ends)
+  work.change(request, "the service", function()
+    change(device, ends)
+    work.await_disk()
+    request:answer(200, shapes.device(device))
+  end)
+end
+
+---@param request projector.web.Request
+---@param name string
+local function disable(request, name)
+  local device, given = find(request, name), request:members({ ["until"] = check.string })["until"]
+  change_service(request, device, service.disable, given and instant.parse(given, core.wall()))
+end
+
+---@param request projector.web.Request
+---@param name string
+local function enable(request, name)
+  change_service(request, find(request, name), service.enable)
+end
+
 ---@type projector.web.Route[]
 return {
   { method = "GET", path = "/api/v1/devices", serve = list },
@@ -170,4 +197,6 @@ return {
   { method = "GET", path = "/api/v1/devices/*/items/*", serve = get, query = { max_age = check.duration } },
   { method = "PUT", path = "/api/v1/devices/*/items/*", serve = put, query = { wait = check.boolean } },
   { method = "POST", path = "/api/v1/devices/*/keys/*", serve = press },
+  { method = "PUT", path = "/api/v1/devices/*/disabled", serve = disable },
+  { method = "DELETE", path = "/api/v1/devices/*/disabled", serve = enable },
 }
