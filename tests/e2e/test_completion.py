@@ -19,6 +19,7 @@ SITE = r"""
     for _, name in ipairs({ "movie night", "movie matinee", "Zoë's $(touch oops) \"cut\": 2!" }) do
       projector.scene(name, function() end)
     end
+    projector.hours{ name = "big hall", from = "09:00", to = "17:00", open = "movie night", close = "movie matinee" }
 """
 ODD_SCENE = "Zoë's $(touch oops) \"cut\": 2!"
 
@@ -45,6 +46,8 @@ CASES = [
     ("scene 'Zo\t", ["scene", ODD_SCENE]),
     ('scene "Zo\t', ["scene", ODD_SCENE]),
     ("fleet sc\tmo\tn\t", ["fleet", "scene", "movie night"]),
+    ("hours --ro\tbi\ttom\tcl\t", ["hours", "--room", "big hall", "tomorrow", "closed"]),
+    ("disable ci\t--un\t", ["disable", "cinema", "--until"]),
     ("models ac\t", ["models", "acme-beamer"]),
     ("emulate sony-vpl-h\t", ["emulate", "sony-vpl-hw50es"]),
     ("get hw5\tem\tlamp_h\t", ["get", "hw50es@emulator", "lamp_hours"]),

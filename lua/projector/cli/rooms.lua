@@ -20,7 +20,8 @@ local UNITS = { { "d", 86400 }, { "h", 3600 }, { "m", 60 } }
 local function duration(seconds)
   local spelt = ""
   for _, unit in ipairs(UNITS) do
-    if seconds >= unit[2] then spelt, seconds = ("%s%d%s"):format(spelt, seconds // unit[2], unit[1]), seconds % unit[2] end
+    if seconds >= unit[2] then spelt = ("%s%d%s"):format(spelt, seconds // unit[2], unit[1]) end
+    seconds = seconds % unit[2]
   end
   return seconds > 0 and ("%s%gs"):format(spelt, seconds) or spelt
 end

@@ -33,9 +33,9 @@ local function mention_days(site, span, remark)
   end
   for _, key in ipairs(names.sorted(changed)) do
     local each = changed[key]
-    local rest = #each - ROOMS_NAMED_AT_MOST
+    local named = math.min(#each, ROOMS_NAMED_AT_MOST)
     remark(("staff have changed %s in %s%s: %s"):format(day_words.spell(each.day),
-      table.concat(each, ", ", 1, math.min(#each, ROOMS_NAMED_AT_MOST)), rest > 0 and (" and %d more"):format(rest) or "",
+      table.concat(each, ", ", 1, named), #each > named and (" and %d more"):format(#each - named) or "",
       day_words.describe(each.day, days.actual(each.room, each.day))))
   end
 end

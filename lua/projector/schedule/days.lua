@@ -100,7 +100,8 @@ end
 ---@return projector.time.Opening[]
 local function changed_rules(opening, changes)
   local rules = { setmetatable({ opening = opening, changes = changes }, ChangedDays) }
-  for _, rule in ipairs(opening.rules) do rules[#rules + 1] = rule:without(function(day) return changes[day] ~= nil end) end
+  local function is_changed(day) return changes[day] ~= nil end
+  for _, rule in ipairs(opening.rules) do rules[#rules + 1] = rule:without(is_changed) end
   return rules
 end
 

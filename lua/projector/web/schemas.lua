@@ -160,7 +160,7 @@ M.all = {
     changes = list(object({ day = DATE, spans = SPANS }), "The days that staff have changed."),
   }),
   Rooms = object({ rooms = list(ref("Room")) }),
-  DayChange = object({ ["from?"] = text("A time of day."), ["to?"] = text(), ["closed?"] = boolean("In their place.") }),
+  DayChange = object({ ["from?"] = text("A time of day."), ["to?"] = text(), ["closed?"] = boolean("Instead.") }),
   Day = object({
     day = DATE, rooms = list(object({ name = text(), changed = boolean(), spans = SPANS, usual = SPANS })),
   }),

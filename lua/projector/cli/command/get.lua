@@ -26,7 +26,10 @@ return {
   run = function(invocation, name, ...)
     local wanted, lines, data = { ... }, {}, {}
     local devices, is_tag = targets.select(invocation, name)
-    if is_tag then devices, data = targets.in_service(invocation, devices), require("projector.base.json").object(data) end
+    if is_tag then
+      require("projector.base.json").object(data)
+      devices = targets.in_service(invocation, devices)
+    end
     local results, failure = targets.each(devices, is_tag, function(device) return read_all(device, wanted) end)
     for _, device in ipairs(devices) do
       local found, by_item = not is_tag and results or results[device.name], {}

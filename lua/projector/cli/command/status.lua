@@ -63,7 +63,7 @@ end
 local function show_one(invocation, device)
   local has_answered, status = pcall(targets.each, { device }, false, status_of)
   if not has_answered then
-    if service.is_disabled(device) then invocation:remark(("%s is %s"):format(device.name, service.describe(device))) end
+    if service.is_disabled(device) then invocation:remark(device.name .. " is " .. service.describe(device)) end
     error(status, 0)
   end
   invocation:result(json.object(with_service(device, status)), describe_one(device, status))

@@ -58,7 +58,9 @@ local function show(request)
     local share = math.max(SPANS_EACH_AT_LEAST, math.min(COUNT_AT_MOST, SPANS_AT_MOST // math.max(1, #openings)))
     request:answer_at_length(data, "hours", openings, function(opening)
       local spans, more = spans_of(opening.hours, now, last, share, pace)
-      return { room = opening.room.name, open = opening.open.name, close = opening.close.name, spans = spans, more = more }
+      return {
+        room = opening.room.name, open = opening.open.name, close = opening.close.name, spans = spans, more = more,
+      }
     end)
   end)
 end
