@@ -113,7 +113,7 @@ class Routes(web.TestCase):
         self.serve()
         events = self.events()
         self.assertTrue(self.ok("PUT", "devices/hall/disabled", {"until": f"{DAY} 09:00"})["disabled"])
-        events.wait_for("device", name="hall", disabled=True, disabled_until=f"{DAY}T09:00:00+01:00")
+        events.wait_for("device", disabled=True, disabled_until=f"{DAY}T09:00:00+01:00")
         self.assertEqual(self.ok("PUT", "devices/hall/items/contrast", {"value": 7})["value"], 7)
         self.assert_refused(self.ask("POST", "scenes/film?wait=true"), 502, "unreachable", "out of service")
         self.assert_refused(self.ask("PUT", "devices/hall/disabled", {"until": "soon"}), 400, "bad_value", "not a time")

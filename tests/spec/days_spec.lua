@@ -13,7 +13,7 @@ local timetable = require("projector.schedule.timetable")
 
 local function hall(rules, name)
   return (([[
-    local p = projector.open{ name = "p", model = "hw50es", port = "emulator", poll = 30 }
+    local p = projector.open{ name = "p", model = "hw50es", port = "emulator", poll = 1200 }
     projector.scene("NAME on", function() note("on") p:set("power", "on") end)
     projector.scene("talk", function() note("talk") p:set("power", "on") end)
     projector.scene("NAME off", function() note("off") p:set("power", "off") end)
@@ -78,7 +78,7 @@ spec.test("a change of today acts at once, and runs nothing in a room that stays
 end)
 
 spec.test("a longer day leaves alone what a person has switched off", function()
-  local site <close> = begin()
+  local site <close> = begin((hall():gsub("1200", "40")))
   site:run_until("2027-01-04 12:00")
   site.p:press("power_off")
   site:run_until("2027-01-04 17:00")
@@ -140,7 +140,7 @@ spec.test("the days are bounded, those that are long past make room, and a damag
   for day = first, first + 199 do change(site, days.date(day), "10:00", "23:59") end
   spec.contains(spec.fails("limit", change, site, days.date(first + 200), "closed"), "200 days")
   change(site, "today", "closed")
-  site:run_until("2027-01-13 08:00")
+  site:restart_at("2027-01-13 08:00")
   change(site, days.date(first + 200), "closed")
   site:restart_at("2027-01-13 08:10")
   spec.equal(#day_words.changed_days(site.site.rooms[1]), 192)
@@ -170,9 +170,9 @@ spec.test("the overview tells what is owed, and until when a lamp lingers", func
   site:run_until("2027-01-04 20:00")
   p:set("power", "on")
   local shown = overview.room(room)
-  spec.equal({ shown.open, shown["until"], shown.linger, shown.projectors, shown.manual }, { false,
-    "2027-01-05T09:00:00+00:00", 7200, { "p" }, { { device = "p", ["until"] = "2027-01-04T22:00:00+00:00", lingers = true } },
-  })
+  spec.equal({ shown.open, shown["until"], shown.linger, shown.projectors },
+    { false, "2027-01-05T09:00:00+00:00", 7200, { "p" } })
+  spec.equal(shown.manual, { { device = "p", ["until"] = "2027-01-04T22:00:00+00:00", lingers = true } })
 end)
 
 spec.run()

@@ -22,11 +22,12 @@ function M.records(directory, prefixes)
     local function keep(rows)
       for _, row in ipairs(rows) do found[tostring(row[1])] = codec.decode(tostring(row[2])) end
     end
-    problem = select(2, disk:call({ build = function(add)
+    local is_read, failure = disk:call({ build = function(add)
       for _, prefix in ipairs(prefixes) do
         add({ "SELECT key, value FROM records WHERE instr(key, ?) = 1", prefix }, keep)
       end
-    end }, WAIT_SECONDS))
+    end }, WAIT_SECONDS)
+    problem = not is_read and failure or nil
   elseif problem ~= "Permission denied" then
     problem = nil
   end
