@@ -26,6 +26,7 @@ static const luaL_Reg native_modules[] = {
     {"projector.core.console", open_console},
     {"projector.core.database", open_database},
     {"projector.core.datagram", open_datagram},
+    {"projector.core.file", open_file},
     {"projector.core.json", open_json},
     {"projector.core.room", open_room},
     {"projector.core.server", open_server},

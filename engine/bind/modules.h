@@ -23,6 +23,7 @@ int open_calendar(lua_State *L);
 int open_child(lua_State *L);
 int open_database(lua_State *L);
 int open_digest(lua_State *L);
+int open_file(lua_State *L);
 int open_json(lua_State *L);
 int open_transfer(lua_State *L);
 

@@ -35,7 +35,7 @@ static bool parse_field(struct scanner *scanner, enum field field, struct number
         is_read = field_parse(scanner, field, "-", set);
     if (scanner_peek(scanner, 0) == '#' || is_one_of(scanner_word(scanner), "L W LW"))
         return REFUSE(scanner->problem, "cron's L, W and # are not supported; a month's last day "
-                                        "is *-*~1, and its first Monday is Mon *-*-1..7");
+                                        "is *-*~1, and its first Monday is first Mon");
     return is_read && (scan_spaces(scanner) || scanner->rest.size == 0 ||
                        REFUSE_HERE(scanner, "a space between cron's fields"));
 }

@@ -2,15 +2,15 @@
 
 #include "calendar/field.h"
 
-enum { A_LEAP_YEAR = 2000 };
-
 struct days days_all(void) {
     return (struct days){.years = field_all(FIELD_YEAR),
                          .months = field_all(FIELD_MONTH),
                          .month_days = field_all(FIELD_DAY),
                          .weekdays = field_all(FIELD_WEEKDAY),
                          .first = {0, 1, 1},
-                         .last = {0, 12, 31}};
+                         .last = {0, 12, 31},
+                         .since = FIRST_DAY,
+                         .until = LAST_DAY};
 }
 
 static int sort_key(struct date date) {
@@ -32,18 +32,33 @@ static bool is_chosen_day(const struct days *days, struct date date, int64_t day
     return days->either_day ? of_month || of_week : of_month && of_week;
 }
 
+static bool is_in_place(const struct days *days, struct date date) {
+    bool is_last = date.day + 7 > days_in_month(date.year, date.month);
+    return numbers_next(&days->places, 0) < 0 || numbers_has(&days->places, (date.day + 6) / 7) ||
+           (is_last && numbers_has(&days->places, LAST_PLACE));
+}
+
+static bool is_in_stride(struct stride stride, int64_t day) {
+    const int64_t a_monday = 4;
+    return stride.count == 0 || (floor_divide(day - a_monday, stride.unit_days) -
+                                 floor_divide(stride.origin - a_monday, stride.unit_days)) %
+                                        stride.count ==
+                                    0;
+}
+
 int64_t days_next(const struct days *days, int64_t first, int64_t last) {
     if (days->first.year != 0) {
         first = later_of(first, day_of_date(days->first));
         last = earlier_of(last, day_of_date(days->last));
     }
-    for (int64_t day = later_of(first, FIRST_DAY); day <= earlier_of(last, LAST_DAY);) {
+    for (int64_t day = later_of(first, days->since); day <= earlier_of(last, days->until);) {
         struct date date = date_of_day(day);
         if (!numbers_has(&days->years, date.year - FIRST_YEAR))
             day = new_years_day(date.year + 1);
         else if (!numbers_has(&days->months, date.month))
             day += days_in_month(date.year, date.month) + 1 - date.day;
-        else if (is_chosen_day(days, date, day) && is_in_range(days, date))
+        else if (is_chosen_day(days, date, day) && is_in_range(days, date) &&
+                 is_in_place(days, date) && is_in_stride(days->stride, day))
             return day;
         else
             day++;
@@ -51,7 +66,7 @@ int64_t days_next(const struct days *days, int64_t first, int64_t last) {
     return NEVER;
 }
 
-static bool scan_range_mark(struct scanner *scanner) {
+bool days_scan_range_mark(struct scanner *scanner) {
     struct scanner ahead = *scanner;
     scan_spaces(&ahead);
     if (!scan_text(&ahead, "..") && !scan_text(&ahead, "-") && !scan_text(&ahead, "\u2013") &&
@@ -71,11 +86,17 @@ bool days_parse_weekdays(struct scanner *scanner, struct numbers *weekdays) {
         if (!scan_weekday(scanner, &first))
             return REFUSE_HERE(scanner, "a day such as Mon, a date or a time");
         last = first;
-        if (scan_range_mark(scanner) && !scan_weekday(scanner, &last))
+        if (days_scan_range_mark(scanner) && !scan_weekday(scanner, &last))
             return REFUSE_HERE(scanner, "the day that ends the range, as in Mon..Fri");
     }
     for (numbers_add(weekdays, first); first != last; numbers_add(weekdays, first))
         first = (first + 1) % 7;
+    struct scanner ahead = *scanner, after_mark;
+    if (scan_list_mark(&ahead)) {
+        after_mark = ahead;
+        if (scan_weekday(&ahead, &first))
+            *scanner = after_mark;
+    }
     return true;
 }
 
@@ -97,15 +118,23 @@ static bool scan_plain_date(struct scanner *scanner, struct date *date) {
     return true;
 }
 
+bool days_check_year(int year, struct problem *problem) {
+    return (year >= FIRST_YEAR && year <= LAST_YEAR) ||
+           REFUSE(problem, "a year is from %d to %d, not %d", FIRST_YEAR, LAST_YEAR, year);
+}
+
 static bool check_range_end(struct date date, struct problem *problem) {
-    if (date.year != 0 && (date.year < FIRST_YEAR || date.year > LAST_YEAR))
-        return REFUSE(problem, "a year is from %d to %d, not %d", FIRST_YEAR, LAST_YEAR, date.year);
+    if (date.year != 0 && !days_check_year(date.year, problem))
+        return false;
     if (!date_exists((struct date){date.year ? date.year : A_LEAP_YEAR, date.month, date.day}))
         return REFUSE(problem, "month %d has no day %d", date.month, date.day);
     return true;
 }
 
-static bool check_range(struct date first, struct date last, struct problem *problem) {
+bool days_set_range(struct days *days, struct date first, struct date last,
+                    struct problem *problem) {
+    days->first = first;
+    days->last = last;
     if ((first.year == 0) != (last.year == 0))
         return REFUSE(problem, "give both ends of the range a year, or neither");
     if (first.year != 0 && sort_key(first) > sort_key(last))
@@ -124,12 +153,10 @@ static bool has_year(const struct scanner *scanner) {
 bool days_parse_date(struct scanner *scanner, struct days *days) {
     struct scanner ahead = *scanner;
     struct date first, last;
-    if (scan_plain_date(&ahead, &first) && scan_range_mark(&ahead) &&
+    if (scan_plain_date(&ahead, &first) && days_scan_range_mark(&ahead) &&
         scan_plain_date(&ahead, &last)) {
         *scanner = ahead;
-        days->first = first;
-        days->last = last;
-        return check_range(first, last, scanner->problem);
+        return days_set_range(days, first, last, scanner->problem);
     }
     if (has_year(scanner)) {
         if (!field_parse(scanner, FIELD_YEAR, "..", &days->years))

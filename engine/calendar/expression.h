@@ -15,6 +15,8 @@ struct expression {
     struct times times;
     struct place place;
     bool is_utc;
+    int utc_offset_s;    /* With `is_utc`: seconds east. */
+    bool names_one_time; /* By the clock, and not as the midnight that goes without saying. */
 };
 
 /* One time of day. */
@@ -22,6 +24,7 @@ struct time_of_day {
     enum anchor anchor;
     int offset_s; /* From the sun, or from midnight, where 24:00 is DAY_S. */
     struct place place;
+    bool is_twilight;
 };
 
 /* `place` may be NULL, unless the text names the sun. What can never occur is refused. */

@@ -29,8 +29,9 @@ static const char *const weekday_names[] = {
 };
 
 static const char *const month_names[] = {
-    "jan january", "feb february", "mar march",     "apr april",   "may",          "jun june",
-    "jul july",    "aug august",   "sep september", "oct october", "nov november", "dec december",
+    "jan january",  "feb february", "mar march",  "apr april",          "may",
+    "jun june",     "jul july",     "aug august", "sep sept september", "oct october",
+    "nov november", "dec december",
 };
 
 static bool scan_name(struct scanner *scanner, const char *const *names, int count, int *index) {
@@ -45,13 +46,17 @@ bool scan_weekday(struct scanner *scanner, int *weekday) {
     return scan_name(scanner, weekday_names, COUNT_OF(weekday_names), weekday);
 }
 
+bool scan_month(struct scanner *scanner, int *month) {
+    bool is_found = scan_name(scanner, month_names, COUNT_OF(month_names), month);
+    ++*month;
+    return is_found;
+}
+
 static bool parse_value(struct scanner *scanner, enum field field, int *value) {
     if (field == FIELD_WEEKDAY && scan_weekday(scanner, value))
         return true;
-    if (field == FIELD_MONTH && scan_name(scanner, month_names, COUNT_OF(month_names), value)) {
-        ++*value;
+    if (field == FIELD_MONTH && scan_month(scanner, value))
         return true;
-    }
     int64_t number;
     if (!scan_number(scanner, &number))
         return REFUSE_HERE(scanner, limits[field].noun);

@@ -23,3 +23,6 @@ struct numbers field_all(enum field field);
 
 /* A day of the week by name, as an enum weekday. */
 bool scan_weekday(struct scanner *scanner, int *weekday);
+
+/* A month by name. January is 1. */
+bool scan_month(struct scanner *scanner, int *month);

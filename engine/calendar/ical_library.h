@@ -9,7 +9,6 @@
 #define LIBICAL_FUNCTIONS(X)                                                                       \
     X(icalerror_set_errors_are_fatal)                                                              \
     X(icalproperty_free)                                                                           \
-    X(icalproperty_get_duration)                                                                   \
     X(icalproperty_get_rrule)                                                                      \
     X(icalproperty_get_summary)                                                                    \
     X(icalproperty_get_tzoffsetto)                                                                 \

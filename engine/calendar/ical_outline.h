@@ -24,6 +24,7 @@ enum ical_kind {
     ICAL_LINE_RDATE,
     ICAL_LINE_RECURRENCE_ID,
     ICAL_LINE_RRULE,
+    ICAL_LINE_SEQUENCE,
     ICAL_LINE_STATUS,
     ICAL_LINE_SUMMARY,
     ICAL_LINE_TZID,
@@ -40,17 +41,30 @@ struct ical_line {
     const char *value; /* What follows the colon. */
 };
 
+enum { ICAL_DEPTH_LIMIT = 8 };
+
 struct ical_outline {
     char *text;
     struct array lines;
+    /* While it is read: */
+    struct bytes rest;
+    char *free_text;
+    struct problem *problem;
+    struct ical_line open[ICAL_DEPTH_LIMIT]; /* The BEGIN lines that await their END. */
+    int depth, lines_read;
+    bool has_calendar;
 };
 
 /* Needs libical loaded. Free the outline also after a failure. */
-bool ical_outline_read(struct ical_outline *outline, struct bytes file, struct problem *problem);
+bool ical_outline_begin(struct ical_outline *outline, struct bytes file, struct problem *problem);
+
+/* Reads one line. Call it until `rest` is empty. */
+bool ical_outline_step(struct ical_outline *outline);
+
 void ical_outline_free(struct ical_outline *outline);
 
-/* Sorts the lines of an event or an observance by kind, and refuses a second one where only one may
- * be. Of the lines that may repeat, it keeps the last. */
+/* Sorts the lines of an event or an observance by kind, and refuses a second one that says
+ * something else where only one may be. Of the lines that may repeat, it keeps the last. */
 bool ical_index(const struct ical_line *begin, const struct ical_line *by_kind[ICAL_LINE_KINDS],
                 struct problem *problem);
 

@@ -1,5 +1,6 @@
 #include "calendar/ical_reader.h"
 
+#include <stdlib.h>
 #include <strings.h>
 
 #include "calendar/ical_rule.h"
@@ -9,6 +10,12 @@ enum {
     QUERY_DAYS_LIMIT = 25000,
     QUERY_DAYS_PER_RULE = 4, /* A question looks a little to either side. */
     DATES_LIMIT = 50000,
+};
+
+/* An event that has been edited may be exported twice. */
+struct version {
+    uint64_t event; /* By its UID and RECURRENCE-ID. */
+    long sequence;
 };
 
 /* FNV-1a. A collision of 64 bits among a file's events is out of the question. */
@@ -140,7 +147,7 @@ static bool read_rule(struct ical_reader *reader, const struct ical_line *line,
 
 static bool read_title(struct ical_reader *reader, const struct ical_line *line,
                        struct event *event) {
-    char title[ICAL_TEXT_SIZE] = "";
+    char title[ICAL_TITLE_SIZE] = "";
     if (line)
         ical_read_text(line, title);
     event->title = reader->calendar->titles.count;
@@ -151,11 +158,51 @@ static bool read_title(struct ical_reader *reader, const struct ical_line *line,
     return true;
 }
 
+static struct version version_of(const struct ical_line *const *lines) {
+    const struct ical_line *replaced = lines[ICAL_LINE_RECURRENCE_ID],
+                           *sequence = lines[ICAL_LINE_SEQUENCE];
+    return (struct version){hash(lines[ICAL_LINE_UID]->value) * 3 +
+                                (replaced ? hash(replaced->value) : 0),
+                            sequence ? strtol(sequence->value, NULL, 10) : 0};
+}
+
+static int compare_versions(const void *left, const void *right) {
+    const struct version *a = left, *b = right;
+    if (a->event != b->event)
+        return a->event < b->event ? -1 : 1;
+    return (a->sequence > b->sequence) - (a->sequence < b->sequence);
+}
+
+static bool note_version(struct ical_reader *reader, const struct ical_line *begin) {
+    const struct ical_line *lines[ICAL_LINE_KINDS];
+    if (!ical_index(begin, lines, reader->problem))
+        return false;
+    if (!lines[ICAL_LINE_UID])
+        return true;
+    struct version version = version_of(lines);
+    return array_add(&reader->versions, &version, sizeof version, reader->problem);
+}
+
+static bool has_newer(const struct ical_reader *reader, struct version version) {
+    const struct version *versions = reader->versions.items;
+    size_t passed = 0, ahead = reader->versions.count;
+    while (passed < ahead) {
+        size_t middle = passed + (ahead - passed) / 2;
+        if (compare_versions(&versions[middle], &version) <= 0)
+            passed = middle + 1;
+        else
+            ahead = middle;
+    }
+    return passed < reader->versions.count && versions[passed].event == version.event;
+}
+
 static bool read_event(struct ical_reader *reader, const struct ical_line *begin) {
     const struct ical_line *lines[ICAL_LINE_KINDS];
     if (!ical_index(begin, lines, reader->problem))
         return false;
     const struct ical_line *replaced = lines[ICAL_LINE_RECURRENCE_ID], *uid = lines[ICAL_LINE_UID];
+    if (uid && has_newer(reader, version_of(lines)))
+        return true;
     struct event event = {.rule = NO_RULE,
                           .identity = (uint64_t)begin->number,
                           .series = uid ? hash(uid->value) : (uint64_t)begin->number,
@@ -178,17 +225,68 @@ static bool read_event(struct ical_reader *reader, const struct ical_line *begin
            add_event(reader, &event);
 }
 
-static bool read_events(struct ical_reader *reader) {
-    const struct ical_line *lines = reader->outline.lines.items;
-    for (size_t i = 0; i < reader->outline.lines.count; i++) {
-        if (lines[i].kind == ICAL_LINE_EVENT && !read_event(reader, &lines[i]))
-            return false;
+/* Some exporters make up a new UID each time. A sum does not depend on the order of its parts. */
+static void add_to_fingerprint(struct icalendar *calendar, const struct ical_line *begin) {
+    uint64_t value = 0;
+    for (const struct ical_line *line = begin; line->kind != ICAL_LINE_END; line++) {
+        if (line->kind != ICAL_LINE_UID)
+            value = (value ^ hash(line->text) ^ (value >> 32)) * UINT64_C(1099511628211);
     }
-    array_sort(&reader->calendar->exclusions, sizeof(struct exclusion), exclusion_compare);
+    calendar->fingerprint += value;
+}
+
+static void end_reading(struct icalendar *calendar) {
+    if (!calendar->reader)
+        return;
+    ical_outline_free(&calendar->reader->outline);
+    array_free(&calendar->reader->versions);
+    free(calendar->reader);
+    calendar->reader = NULL;
+}
+
+void icalendar_free(struct icalendar *calendar) {
+    end_reading(calendar);
+    array_free(&calendar->events);
+    array_free(&calendar->rules);
+    array_free(&calendar->exclusions);
+    array_free(&calendar->titles);
+    while (calendar->zone_count > 0)
+        array_free(&calendar->zones[--calendar->zone_count].changes);
+}
+
+/* Goes through the outline twice: which version of an event is the newest must be known first. */
+static bool take_step(struct ical_reader *reader) {
+    struct icalendar *calendar = reader->calendar;
+    if (reader->outline.rest.size > 0)
+        return ical_outline_step(&reader->outline);
+    if (reader->position < reader->outline.lines.count) {
+        const struct ical_line *line =
+            (struct ical_line *)reader->outline.lines.items + reader->position++;
+        if (reader->knows_versions &&
+            (line->kind == ICAL_LINE_EVENT || line->kind == ICAL_LINE_OBSERVANCE))
+            add_to_fingerprint(calendar, line);
+        return line->kind != ICAL_LINE_EVENT ||
+               (reader->knows_versions ? read_event : note_version)(reader, line);
+    }
+    if (reader->knows_versions) {
+        array_sort(&calendar->exclusions, sizeof(struct exclusion), exclusion_compare);
+        end_reading(calendar);
+    } else {
+        array_sort(&reader->versions, sizeof(struct version), compare_versions);
+        reader->knows_versions = true;
+        reader->position = 0;
+    }
     return true;
 }
 
-bool icalendar_read(struct icalendar *calendar, struct bytes file, struct problem *problem) {
+bool icalendar_step(struct icalendar *calendar) {
+    bool is_read = take_step(calendar->reader);
+    if (!is_read)
+        icalendar_free(calendar);
+    return is_read;
+}
+
+bool icalendar_begin(struct icalendar *calendar, struct bytes file, struct problem *problem) {
     *calendar = (struct icalendar){0};
     *problem = (struct problem){0};
     if (file.size > ICALENDAR_SIZE_LIMIT)
@@ -198,14 +296,16 @@ bool icalendar_read(struct icalendar *calendar, struct bytes file, struct proble
     if (!libical_load(&failure))
         return REFUSE(problem, "%s", failure.detail);
     libical.icalerror_set_errors_are_fatal(0);
-    struct ical_reader reader = {.calendar = calendar,
-                                 .problem = problem,
-                                 .days_to_test = DAYS_TO_TEST_LIMIT,
-                                 .query_days = QUERY_DAYS_LIMIT,
-                                 .dates = DATES_LIMIT};
-    bool is_read = ical_outline_read(&reader.outline, file, problem) && read_events(&reader);
-    ical_outline_free(&reader.outline);
-    if (!is_read)
+    calendar->reader = malloc(sizeof *calendar->reader);
+    if (!calendar->reader)
+        return REFUSE(problem, "there is not enough memory to read it");
+    *calendar->reader = (struct ical_reader){.calendar = calendar,
+                                             .problem = problem,
+                                             .days_to_test = DAYS_TO_TEST_LIMIT,
+                                             .query_days = QUERY_DAYS_LIMIT,
+                                             .dates = DATES_LIMIT};
+    bool has_begun = ical_outline_begin(&calendar->reader->outline, file, problem);
+    if (!has_begun)
         icalendar_free(calendar);
-    return is_read;
+    return has_begun;
 }

@@ -7,7 +7,7 @@
 
 #define DIGITS "0123456789"
 
-enum { PROPERTY_SIZE = 2048, LENGTH_DIGITS_LIMIT = 8 };
+enum { PROPERTY_SIZE = 2048, LENGTH_DIGITS_LIMIT = 8, LENGTH_SIZE_LIMIT = 64 };
 
 icalproperty *ical_property(struct bytes head, struct bytes value) {
     uint8_t text[PROPERTY_SIZE];
@@ -94,38 +94,43 @@ bool ical_read_time(const struct ical_line *line, struct bytes value, struct ica
     return read_zone(line, time->zone, problem);
 }
 
-static bool has_shape_of_length(struct bytes value) {
+/* An M is minutes only after the T, which may be missing or misplaced before any other unit. */
+static bool scan_length(struct bytes value, struct ical_length *length) {
     struct scanner scanner = {.rest = value};
-    const char *units = "WD";
+    bool is_in_time = false;
+    *length = (struct ical_length){0};
     scan_text(&scanner, "+");
     if (!scan_text(&scanner, "P"))
         return false;
     do {
-        if (scan_text(&scanner, "T"))
-            units = "HMS";
-        size_t digits = scanner_run(&scanner, DIGITS).size;
-        scanner_skip(&scanner, digits);
-        if (digits == 0 || digits > LENGTH_DIGITS_LIMIT || scanner_run(&scanner, units).size != 1)
+        int64_t count;
+        is_in_time |= scan_text(&scanner, "T");
+        if (scanner_run(&scanner, DIGITS).size > LENGTH_DIGITS_LIMIT ||
+            !scan_number(&scanner, &count))
             return false;
-        scanner_skip(&scanner, 1);
-    } while (scanner.rest.size > 0);
+        if (scan_text(&scanner, "W")) {
+            length->wall_s += count * 7 * DAY_S;
+        } else if (scan_text(&scanner, "D")) {
+            length->wall_s += count * DAY_S;
+        } else if (scan_text(&scanner, "H")) {
+            length->exact_s += count * HOUR_S;
+            is_in_time = true;
+        } else if (is_in_time && scan_text(&scanner, "M")) {
+            length->exact_s += count * MINUTE_S;
+        } else if (scan_text(&scanner, "S")) {
+            length->exact_s += count;
+        } else {
+            return false;
+        }
+    } while (scanner.rest.size > 0 && !is_one_of(scanner.rest, "T"));
     return true;
 }
 
 bool ical_read_length(const struct ical_line *line, struct bytes value, struct ical_length *length,
                       struct problem *problem) {
     problem->line = line->number;
-    icalproperty *property =
-        has_shape_of_length(value) ? ical_property(bytes_of_text("DURATION:"), value) : NULL;
-    if (!property)
-        return REFUSE(problem, "%s needs a length such as P2D or PT1H30M",
-                      ical_kind_name(line->kind));
-    struct icaldurationtype read = libical.icalproperty_get_duration(property);
-    libical.icalproperty_free(property);
-    length->wall_s = ((int64_t)read.weeks * 7 + read.days) * DAY_S;
-    length->exact_s =
-        (int64_t)read.hours * HOUR_S + (int64_t)read.minutes * MINUTE_S + read.seconds;
-    return true;
+    return (value.size <= LENGTH_SIZE_LIMIT && scan_length(value, length)) ||
+           REFUSE(problem, "%s needs a length such as P2D or PT1H30M", ical_kind_name(line->kind));
 }
 
 bool ical_read_offset(const struct ical_line *line, int *offset_s, struct problem *problem) {
@@ -144,13 +149,13 @@ bool ical_read_offset(const struct ical_line *line, int *offset_s, struct proble
            REFUSE(problem, "%s needs an offset such as +0100", ical_kind_name(line->kind));
 }
 
-void ical_read_text(const struct ical_line *line, char text[ICAL_TEXT_SIZE]) {
-    struct bytes value = bytes_of(line->value, strnlen(line->value, ICAL_TEXT_SIZE - 1));
+void ical_read_text(const struct ical_line *line, char text[ICAL_TITLE_SIZE]) {
+    struct bytes value = bytes_of(line->value, strnlen(line->value, ICAL_TITLE_SIZE - 1));
     while (value.size > 0 && (value.at[value.size] & 0xC0) == 0x80) /* Inside a UTF-8 character. */
         value.size--;
     icalproperty *property = ical_property(bytes_of_text("SUMMARY:"), value);
     const char *read = property ? libical.icalproperty_get_summary(property) : NULL;
-    (void)snprintf(text, ICAL_TEXT_SIZE, "%s", read ? read : "");
+    (void)snprintf(text, ICAL_TITLE_SIZE, "%s", read ? read : "");
     if (property)
         libical.icalproperty_free(property);
     for (; *text != '\0'; text++) {

@@ -1,5 +1,6 @@
 /* The values of iCalendar lines, read by libical. Each is checked for its shape first, because
- * libical reads "2026122x" as 2 December and "PT1H30" as one hour.
+ * libical reads "2026122x" as 2 December. Lengths are read here: it takes "PT1H30" for one hour,
+ * and refuses "PT1W".
  *
  * A failure names the line in `problem`. */
 #pragma once
@@ -7,7 +8,7 @@
 #include "calendar/ical_library.h"
 #include "calendar/ical_outline.h"
 
-enum { ICAL_TEXT_SIZE = 128 };
+enum { ICAL_TEXT_SIZE = 128, ICAL_TITLE_SIZE = 1024 };
 
 /* A date, or a date with a time, as it is written. */
 struct ical_time {
@@ -36,7 +37,7 @@ bool ical_read_length(const struct ical_line *line, struct bytes value, struct i
 bool ical_read_offset(const struct ical_line *line, int *offset_s, struct problem *problem);
 
 /* Undoes escapes, and makes one line of it, cut to fit. */
-void ical_read_text(const struct ical_line *line, char text[ICAL_TEXT_SIZE]);
+void ical_read_text(const struct ical_line *line, char text[ICAL_TITLE_SIZE]);
 
 /* Has libical read `head` followed by `value`. The caller frees the result, which may be NULL. */
 icalproperty *ical_property(struct bytes head, struct bytes value);

@@ -3,6 +3,7 @@
 #include "calendar/ical_rule.h"
 #include "calendar/windows_zones.h"
 #include "calendar/zone.h"
+#include "calendar/zone_label.h"
 
 enum { CHANGES_LIMIT = 4096, PROBE_S = 7 * DAY_S };
 
@@ -152,20 +153,26 @@ static const char *database_name(const char *name) {
     return NULL;
 }
 
-static bool load_zone(struct ical_reader *reader, const char *name, struct offsets *zone) {
+/* Leaves `zone` NULL, which is the site's, if nothing tells what the name means. */
+static bool load_zone(struct ical_reader *reader, const char *name, struct offsets *offsets,
+                      const struct offsets **zone) {
+    char labelled[ZONE_NAME_SIZE];
     const char *known = database_name(name);
-    if (known) {
-        struct survey survey = {zone, reader->problem, false};
-        zone_visit(known, survey_present_zone, &survey);
+    const struct ical_line *definition = known ? NULL : find_definition(&reader->outline, name);
+    *zone = offsets;
+    if (definition)
+        return read_definition(reader, definition, offsets);
+    if (known || zone_of_label(name, labelled)) {
+        struct survey survey = {offsets, reader->problem, false};
+        zone_visit(known ? known : labelled, survey_present_zone, &survey);
         return survey.is_complete;
     }
-    const struct ical_line *definition = find_definition(&reader->outline, name);
-    if (definition)
-        return read_definition(reader, definition, zone);
-    return REFUSE(reader->problem,
-                  "the zone \"%s\" is unknown, and the file does not define it; export it again, "
-                  "or write a name such as Europe/Berlin",
-                  name);
+    *zone = NULL;
+    problem_doubt(reader->problem,
+                  "the zone \"%s\" of line %d is unknown, and the file does not define it, so its "
+                  "times are taken as the site's; export it with a zone such as Europe/Berlin",
+                  name, reader->problem->line);
+    return true;
 }
 
 static bool find_zone(struct ical_reader *reader, const char name[ICAL_TEXT_SIZE],
@@ -176,11 +183,13 @@ static bool find_zone(struct ical_reader *reader, const char name[ICAL_TEXT_SIZE
         index++;
     if (index == ICALENDAR_ZONES_LIMIT)
         return REFUSE(reader->problem, "it uses more than %d time zones", ICALENDAR_ZONES_LIMIT);
-    *zone = &calendar->zones[index];
-    if (index < calendar->zone_count)
-        return true;
-    memcpy(reader->zone_names[calendar->zone_count++], name, ICAL_TEXT_SIZE);
-    return load_zone(reader, name, &calendar->zones[index]);
+    if (index == calendar->zone_count) {
+        memcpy(reader->zone_names[calendar->zone_count++], name, ICAL_TEXT_SIZE);
+        if (!load_zone(reader, name, &calendar->zones[index], &reader->zones[index]))
+            return false;
+    }
+    *zone = reader->zones[index];
+    return true;
 }
 
 bool ical_read_stamp(struct ical_reader *reader, const struct ical_line *line, struct bytes value,

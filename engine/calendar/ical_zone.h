@@ -1,5 +1,6 @@
 /* Finds the zone that a TZID names: in the system's database, by its Windows name, or else as the
- * file defines it. The database comes first because it outlasts a change of the law.
+ * file defines it, or else by the cities in it. The database comes first because it outlasts a
+ * change of the law.
  *
  * libical's zones are not used. In 3.0.16 they read a skipped or repeated time with the offset
  * after the change, where RFC 5545 wants the one before, and they know none of Windows' names. */

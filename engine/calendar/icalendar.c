@@ -3,15 +3,7 @@
 #include <stdlib.h>
 
 #include "calendar/recurrence.h"
-
-void icalendar_free(struct icalendar *calendar) {
-    array_free(&calendar->events);
-    array_free(&calendar->rules);
-    array_free(&calendar->exclusions);
-    array_free(&calendar->titles);
-    while (calendar->zone_count > 0)
-        array_free(&calendar->zones[--calendar->zone_count].changes);
-}
+#include "calendar/zone.h"
 
 int exclusion_compare(const void *left, const void *right) {
     const struct exclusion *a = left, *b = right;
@@ -75,16 +67,35 @@ int64_t event_days(const struct event *event) {
     return later_of((event->wall_length_s + event->exact_length_s + DAY_S - 1) / DAY_S, 1);
 }
 
-const char *icalendar_day(const struct icalendar *calendar, int64_t day) {
+int64_t icalendar_last_day(const struct icalendar *calendar) {
+    const struct event *events = calendar->events.items;
+    const struct recurrence *rules = calendar->rules.items;
+    int64_t last = FIRST_DAY - 1;
+    for (size_t i = 0; i < calendar->events.count; i++) {
+        struct stamp start = events[i].start;
+        int64_t day = day_of_wall(start.is_date ? start.wall : zone_wall(stamp_instant(start)));
+        if (events[i].rule != NO_RULE)
+            day = later_of(day, rules[events[i].rule].last_day);
+        last = later_of(last, day + event_days(&events[i]) - 1);
+    }
+    return last;
+}
+
+void icalendar_dates(const struct icalendar *calendar, int64_t from, int64_t to,
+                     span_visitor *visit, void *context) {
     const struct event *events = calendar->events.items;
     for (size_t i = 0; i < calendar->events.count; i++) {
         const struct event *event = &events[i];
+        int64_t length = event_days(event), first = from + 1 - length;
         struct stamp start;
-        if (event->start.is_date &&
-            find_start(calendar, event, day + 1 - event_days(event), day, &start))
-            return title_of(calendar, event);
+        while (event->start.is_date && find_start(calendar, event, first, to - 1, &start)) {
+            int64_t day = day_of_wall(start.wall);
+            visit(context, day, day + length, title_of(calendar, event));
+            if (day + length >= to)
+                break;
+            first = day + 1;
+        }
     }
-    return NULL;
 }
 
 void icalendar_spans(const struct icalendar *calendar, int64_t from, int64_t to,
@@ -99,7 +110,7 @@ void icalendar_spans(const struct icalendar *calendar, int64_t from, int64_t to,
             struct stamp end = {start.wall + event->wall_length_s, start.zone, false};
             int64_t begins = stamp_instant(start),
                     ends = stamp_instant(end) + event->exact_length_s;
-            if (later_of(begins, from) < earlier_of(ends, to))
+            if (begins < to && (ends > from || begins >= from))
                 visit(context, begins, ends, title_of(calendar, event));
             if (ends >= to)
                 break;

@@ -5,6 +5,8 @@
 #include "base/bytes.h"
 #include "calendar/stamp.h"
 
+struct ical_reader;
+
 enum { ICALENDAR_SIZE_LIMIT = 8 << 20, ICALENDAR_ZONES_LIMIT = 32, NO_RULE = -1 };
 
 struct event {
@@ -29,21 +31,35 @@ struct icalendar {
     struct array events, rules, exclusions, titles;
     struct offsets zones[ICALENDAR_ZONES_LIMIT];
     size_t zone_count;
+    /* Changes with the times and titles, but not with the order of the events or the moment of the
+     * export. */
+    uint64_t fingerprint;
+    struct ical_reader *reader; /* Until it has been read. */
 };
 
-/* Takes any bytes, and keeps no pointer to them. After a failure the calendar is empty. */
-bool icalendar_read(struct icalendar *calendar, struct bytes file, struct problem *problem);
+/* Takes any bytes. They and `problem` must last until it has been read. After a failure, here or in
+ * a step, the calendar is empty. */
+bool icalendar_begin(struct icalendar *calendar, struct bytes file, struct problem *problem);
+
+/* Reads a little more. Call it, and ask nothing, until `reader` is NULL. */
+bool icalendar_step(struct icalendar *calendar);
 
 /* Leaves the calendar empty. */
 void icalendar_free(struct icalendar *calendar);
 
-/* The title of the first all-day event that covers a day, or NULL. */
-const char *icalendar_day(const struct icalendar *calendar, int64_t day);
+/* No event lies on a later day. It is before FIRST_DAY if there is no event. */
+int64_t icalendar_last_day(const struct icalendar *calendar);
 
+/* `to` is the first that is not covered. */
 typedef void span_visitor(void *context, int64_t from, int64_t to, const char *title);
 
-/* Shows, in no order, timed events that between them cover all that any covers from `from` up to
- * `to`. Nothing is held meanwhile, so `visit` may leave by a long jump. */
+/* Shows, in the file's order, all-day events that between them cover all the days that any covers
+ * from day `from` up to day `to`. Nothing is held meanwhile, so `visit` may leave by a long jump.
+ */
+void icalendar_dates(const struct icalendar *calendar, int64_t from, int64_t to,
+                     span_visitor *visit, void *context);
+
+/* The same for timed events and instants. An event with no length is shown too. */
 void icalendar_spans(const struct icalendar *calendar, int64_t from, int64_t to,
                      span_visitor *visit, void *context);
 

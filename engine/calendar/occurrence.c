@@ -44,14 +44,14 @@ static int64_t next_in_rhythm(const struct expression *expression, int64_t after
 int64_t occurrence_on(const struct time_of_day *time, int64_t day) {
     if (time->anchor == ANCHOR_CLOCK)
         return zone_instant(day * DAY_S + time->offset_s);
-    int64_t instant =
-        time->anchor == ANCHOR_SUNRISE ? sunrise_on(day, time->place) : sunset_on(day, time->place);
+    int64_t instant = (time->anchor == ANCHOR_SUNRISE ? sunrise_on : sunset_on)(day, time->place,
+                                                                                time->is_twilight);
     return instant == NEVER ? NEVER : instant + time->offset_s;
 }
 
 static int64_t next_by_sun(const struct expression *expression, int64_t after) {
     struct time_of_day time = {expression->times.anchor, expression->times.offset_s,
-                               expression->place};
+                               expression->place, expression->times.is_twilight};
     /* Yesterday's sunset may come after midnight. */
     int64_t day = day_of_wall(zone_wall(after - time.offset_s)) - 1;
     for (; (day = days_next(&expression->days, day, LAST_DAY)) != NEVER; day++) {
@@ -65,8 +65,10 @@ static int64_t next_by_sun(const struct expression *expression, int64_t after) {
 int64_t occurrence_next(const struct expression *expression, int64_t after) {
     if (expression->times.anchor != ANCHOR_CLOCK)
         return next_by_sun(expression, after);
-    if (expression->is_utc)
-        return next_wall(expression, after + 1);
+    if (expression->is_utc) {
+        int64_t wall = next_wall(expression, after + expression->utc_offset_s + 1);
+        return wall == NEVER ? NEVER : wall - expression->utc_offset_s;
+    }
     if (numbers_count(&expression->times.hours) == 24)
         return next_in_rhythm(expression, after);
     return next_once(expression, after);

@@ -9,3 +9,10 @@ void problem_set(struct problem *problem, const char *format, ...) {
     (void)vsnprintf(problem->text, sizeof problem->text, format, arguments);
     va_end(arguments);
 }
+
+void problem_doubt(struct problem *problem, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(problem->doubt, sizeof problem->doubt, format, arguments);
+    va_end(arguments);
+}

@@ -71,6 +71,18 @@ bool scan_word(struct scanner *scanner, const char *words) {
     return true;
 }
 
+bool scan_list_mark(struct scanner *scanner) {
+    struct scanner ahead = *scanner;
+    scan_spaces(&ahead);
+    bool has_sign = scan_text(&ahead, ",") || scan_text(&ahead, "/") || scan_text(&ahead, "&");
+    scan_spaces(&ahead);
+    if (!scan_word(&ahead, "and") && !has_sign)
+        return false;
+    scan_spaces(&ahead);
+    *scanner = ahead;
+    return true;
+}
+
 bool scan_number(struct scanner *scanner, int64_t *number) {
     if (!is_digit(scanner_peek(scanner, 0)))
         return false;

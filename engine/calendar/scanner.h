@@ -39,6 +39,11 @@ bool scan_text(struct scanner *scanner, const char *text);
 /* One of `words`, which are separated by spaces, unless more letters follow it. */
 bool scan_word(struct scanner *scanner, const char *words);
 
+#define ORDINAL_ENDINGS "st nd rd th"
+
+/* What stands between the items of a list, with its spaces: a comma, a slash, & or "and". */
+bool scan_list_mark(struct scanner *scanner);
+
 /* Decimal digits. A number too large for any field stays too large, and does not overflow. */
 bool scan_number(struct scanner *scanner, int64_t *number);
 

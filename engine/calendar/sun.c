@@ -11,6 +11,7 @@
 
 /* Refraction lifts the sun by 34 minutes of arc, and its limb is 16 above its centre. */
 #define HORIZON (-50.0 / 60 * DEGREE)
+#define TWILIGHT (-6 * DEGREE)
 
 enum { J2000 = 946728000 }; /* 2000-01-01 12:00 UTC */
 
@@ -31,12 +32,12 @@ static struct position position_at(int64_t instant, struct place place) {
                              remainder(sidereal_time - right_ascension, TURN)};
 }
 
-static bool is_up(int64_t instant, struct place place) {
+static bool is_up(int64_t instant, struct place place, double altitude) {
     struct position sun = position_at(instant, place);
     double latitude = place.latitude * DEGREE;
     return sin(latitude) * sin(sun.declination) +
                cos(latitude) * cos(sun.declination) * cos(sun.hour_angle) >
-           sin(HORIZON);
+           sin(altitude);
 }
 
 /* Starts from the clock's noon, so that the day is right in zones far from their meridian too. */
@@ -46,13 +47,14 @@ static int64_t solar_noon(int64_t day, struct place place) {
 }
 
 /* Halving needs no special case on the days when the sun only grazes the horizon. */
-static int64_t crossing(int64_t noon, int64_t midnight, struct place place) {
-    if (!is_up(noon, place) || is_up(midnight, place))
+static int64_t crossing(int64_t noon, int64_t midnight, struct place place, bool is_twilight) {
+    double altitude = is_twilight ? TWILIGHT : HORIZON;
+    if (!is_up(noon, place, altitude) || is_up(midnight, place, altitude))
         return NEVER;
     int64_t light = noon, dark = midnight;
     while (llabs(light - dark) > 1) {
         int64_t middle = light + (dark - light) / 2;
-        if (is_up(middle, place))
+        if (is_up(middle, place, altitude))
             light = middle;
         else
             dark = middle;
@@ -60,12 +62,12 @@ static int64_t crossing(int64_t noon, int64_t midnight, struct place place) {
     return light;
 }
 
-int64_t sunrise_on(int64_t day, struct place place) {
+int64_t sunrise_on(int64_t day, struct place place, bool is_twilight) {
     int64_t noon = solar_noon(day, place);
-    return crossing(noon, noon - DAY_S / 2, place);
+    return crossing(noon, noon - DAY_S / 2, place, is_twilight);
 }
 
-int64_t sunset_on(int64_t day, struct place place) {
+int64_t sunset_on(int64_t day, struct place place, bool is_twilight) {
     int64_t noon = solar_noon(day, place);
-    return crossing(noon, noon + DAY_S / 2, place);
+    return crossing(noon, noon + DAY_S / 2, place, is_twilight);
 }

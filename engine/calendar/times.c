@@ -73,11 +73,12 @@ static bool scan_duration(struct scanner *scanner, int *total_s) {
     return scanner->rest.size < before;
 }
 
-static bool scan_sun(struct scanner *scanner, enum anchor *anchor) {
-    *anchor = scan_word(scanner, "sunrise")  ? ANCHOR_SUNRISE
-              : scan_word(scanner, "sunset") ? ANCHOR_SUNSET
-                                             : ANCHOR_CLOCK;
-    return *anchor != ANCHOR_CLOCK;
+static bool scan_sun(struct scanner *scanner, struct times *times) {
+    times->is_twilight = is_one_of(scanner_word(scanner), "dawn dusk");
+    times->anchor = scan_word(scanner, "sunrise dawn")  ? ANCHOR_SUNRISE
+                    : scan_word(scanner, "sunset dusk") ? ANCHOR_SUNSET
+                                                        : ANCHOR_CLOCK;
+    return times->anchor != ANCHOR_CLOCK;
 }
 
 static bool set_offset(struct times *times, int offset_s, struct problem *problem) {
@@ -108,8 +109,8 @@ static bool parse_relation(struct scanner *scanner, int duration_s, struct times
         return REFUSE(scanner->problem,
                       "a duration is not a time; write 08:30, every 30m or 30m before sunset");
     scan_spaces(scanner);
-    if (!scan_sun(scanner, &times->anchor))
-        return REFUSE_HERE(scanner, "sunrise or sunset");
+    if (!scan_sun(scanner, times))
+        return REFUSE_HERE(scanner, "sunrise, sunset, dawn or dusk");
     return set_offset(times, sign * duration_s, scanner->problem);
 }
 
@@ -153,10 +154,37 @@ static bool scan_half_of_day(struct scanner *scanner, int *hours) {
     return true;
 }
 
+/* "7.30", but not the "24.12." of a date, nor "1.30h". */
+static bool scan_dotted(struct scanner *scanner, int64_t *hour, int64_t *minute) {
+    struct scanner ahead = *scanner, as_duration = *scanner;
+    int unused;
+    if (scanner_run(&ahead, DIGITS).size > 2 || !scan_number(&ahead, hour) || *hour > 23 ||
+        !scan_text(&ahead, ".") || scanner_run(&ahead, DIGITS).size != 2 ||
+        !scan_number(&ahead, minute) || *minute > 59 || scanner_run(&ahead, ".:").size == 1 ||
+        scan_duration(&as_duration, &unused))
+        return false;
+    *scanner = ahead;
+    return true;
+}
+
+/* The "noon" of "12 noon". Gives the hour. */
+static bool scan_twelve(struct scanner *scanner, int *hour) {
+    struct scanner ahead = *scanner;
+    if (!scan_text(&ahead, "12:00") && !scan_text(&ahead, "12.00") && !scan_text(&ahead, "12"))
+        return false;
+    scan_spaces(&ahead);
+    *hour = scan_word(&ahead, "noon midday") ? 12 : 0;
+    if (*hour == 0 && !scan_word(&ahead, "midnight"))
+        return false;
+    *scanner = ahead;
+    return true;
+}
+
 static bool scan_hour_and_minute(struct scanner *scanner) {
     int64_t hour, minute;
-    return scan_number(scanner, &hour) && hour <= 24 && scan_text(scanner, ":") &&
-           scan_number(scanner, &minute);
+    return scan_dotted(scanner, &hour, &minute) ||
+           (scan_number(scanner, &hour) && hour <= 24 && scan_text(scanner, ":") &&
+            scan_number(scanner, &minute));
 }
 
 /* To systemd, "9:00,14:00" is 9:00 and 9:14, and "9:00..17:00" is every minute up to 9:17. Whoever
@@ -167,20 +195,30 @@ static bool are_two_times_next(struct scanner ahead) {
            scan_hour_and_minute(&ahead);
 }
 
+static bool parse_fields(struct scanner *scanner, struct times *times, bool *has_minutes) {
+    int64_t hour, minute;
+    *has_minutes = scan_dotted(scanner, &hour, &minute);
+    *times = times_only(*has_minutes ? (int)(hour * HOUR_S + minute * MINUTE_S) : 0);
+    if (*has_minutes)
+        return true;
+    if (!field_parse(scanner, FIELD_HOUR, "..", &times->hours))
+        return false;
+    *has_minutes = scan_text(scanner, ":");
+    if (*has_minutes && !field_parse(scanner, FIELD_MINUTE, "..", &times->minutes))
+        return false;
+    if (scan_text(scanner, ":") && !field_parse(scanner, FIELD_SECOND, "..", &times->seconds))
+        return false;
+    return !*has_minutes || scanner_peek(scanner, 0) != '.' ||
+           REFUSE(scanner->problem, "a time has whole seconds at most, as in 08:45:30");
+}
+
 static bool parse_clock(struct scanner *scanner, struct times *times) {
     if (are_two_times_next(*scanner))
         return REFUSE(scanner->problem, "two times need a list, as in { \"9:00\", \"14:30\" }; a "
                                         "span needs projector.hours, with from and to");
-    *times = times_only(0);
-    if (!field_parse(scanner, FIELD_HOUR, "..", &times->hours))
+    bool has_minutes;
+    if (!parse_fields(scanner, times, &has_minutes))
         return false;
-    bool has_minutes = scan_text(scanner, ":");
-    if (has_minutes && !field_parse(scanner, FIELD_MINUTE, "..", &times->minutes))
-        return false;
-    if (scan_text(scanner, ":") && !field_parse(scanner, FIELD_SECOND, "..", &times->seconds))
-        return false;
-    if (has_minutes && scanner_peek(scanner, 0) == '.')
-        return REFUSE(scanner->problem, "a time has whole seconds at most, as in 08:45:30");
     int half, hour = numbers_next(&times->hours, 0);
     if (!scan_half_of_day(scanner, &half))
         return has_minutes || REFUSE_HERE(scanner, "a time such as 08:45");
@@ -193,10 +231,11 @@ static bool parse_clock(struct scanner *scanner, struct times *times) {
 bool times_are_next(const struct scanner *scanner) {
     struct bytes run = scanner_run(scanner, DIGITS "*,./:");
     struct scanner ahead = *scanner;
-    int64_t number;
+    int64_t number, minute;
     int unused;
     return memchr(run.at, ':', run.size) ||
-           scan_word(&ahead, "sunrise sunset noon midday midnight hourly minutely") ||
+           scan_word(&ahead, "sunrise sunset dawn dusk noon midday midnight hourly minutely") ||
+           scan_dotted(&ahead, &number, &minute) || scan_twelve(&ahead, &unused) ||
            scan_period(&ahead, &unused) || scan_duration(&ahead, &unused) ||
            (scan_number(&ahead, &number) && scan_half_of_day(&ahead, &unused));
 }
@@ -204,13 +243,16 @@ bool times_are_next(const struct scanner *scanner) {
 bool times_parse(struct scanner *scanner, struct times *times) {
     int seconds;
     *times = times_only(0);
-    if (scan_sun(scanner, &times->anchor))
+    if (scan_sun(scanner, times))
         return parse_offset(scanner, times);
     if (scan_period(scanner, &seconds))
         return set_period(times, seconds, scanner->problem);
     if (scan_duration(scanner, &seconds))
         return parse_relation(scanner, seconds, times);
-    if (scan_word(scanner, "noon midday"))
+    int hour;
+    if (scan_twelve(scanner, &hour))
+        *times = times_only(hour * HOUR_S);
+    else if (scan_word(scanner, "noon midday"))
         *times = times_only(12 * HOUR_S);
     else if (scan_word(scanner, "hourly"))
         *times = times_every(HOUR_S);

@@ -12,6 +12,7 @@ struct times {
     enum anchor anchor;
     struct numbers hours, minutes, seconds; /* By the clock. */
     int offset_s;                           /* From the sun. */
+    bool is_twilight;                       /* Dawn for sunrise, and dusk for sunset. */
 };
 
 /* Midnight is 0. */

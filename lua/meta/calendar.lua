@@ -24,12 +24,22 @@ function Expression:next(after) end
 ---@return integer? instant the last occurrence between the two, inclusive
 function Expression:last(earliest, latest) end
 
+---@return boolean whether it names one time of day, by the clock
+function Expression:names_one_time() end
+
+---@return boolean
+function Expression:follows_sun() end
+
 ---@class projector.core.Days
 local Days = {}
 
 ---@param day integer
 ---@return boolean
 function Days:has(day) end
+
+---@param day integer
+---@return integer? day the first that is not earlier
+function Days:first(day) end
 
 ---@class projector.core.TimeOfDay
 local TimeOfDay = {}
@@ -40,29 +50,46 @@ function TimeOfDay:on(day) end
 
 ---@return "clock"|"sunrise"|"sunset" anchor
 ---@return integer seconds from midnight, or from the sun
+---@return boolean is_twilight dawn for sunrise, and dusk for sunset
 function TimeOfDay:anchor() end
 
 ---@class projector.core.ICalendar
 local ICalendar = {}
 
----@param day integer
----@return string? title of an all-day event that covers the day
-function ICalendar:day(day) end
+---Reads a little more. Ask nothing else until it is "done".
+---@return "more"|"done"|nil progress nil if the file is refused
+---@return string|projector.core.Problem|nil said what was guessed so far; or why it is refused
+function ICalendar:step() end
 
----Timed events, in no order, that between them cover all that any covers from `from` up to `to`.
+---All-day events, in days, that between them cover all that any covers from day `from` up to day `to`.
+---@param from integer
+---@param to integer
+---@return projector.time.Event[]
+function ICalendar:dates(from, to) end
+
+---The same for timed events and instants. An event with no length is among them too.
 ---@param from number
 ---@param to number
----@return { from: integer, to: integer, title: string }[]
+---@return projector.time.Event[]
 function ICalendar:spans(from, to) end
+
+---@param day integer
+---@return boolean whether any event may lie on that day or later
+function ICalendar:reaches(day) end
+
+---@return integer changes with the times and titles, but not with the order of the events or the moment of the export
+function ICalendar:fingerprint() end
 
 ---@param text string
 ---@param latitude? number
 ---@param longitude? number
----@return projector.core.Expression?, projector.core.Problem?
+---@return projector.core.Expression?
+---@return string|projector.core.Problem|nil said how it may be mistaken; or why it is refused
 function M.expression(text, latitude, longitude) end
 
 ---@param text string
----@return projector.core.Days?, projector.core.Problem?
+---@return projector.core.Days?
+---@return string|projector.core.Problem|nil said how it may be mistaken; or why it is refused
 function M.days(text) end
 
 ---@param text string
@@ -71,10 +98,14 @@ function M.days(text) end
 ---@return projector.core.TimeOfDay?, projector.core.Problem?
 function M.time_of_day(text, latitude, longitude) end
 
----Loads libical on first use.
+---Begins to read a file; `step` goes on. Loads libical on first use.
 ---@param text string a whole file
 ---@return projector.core.ICalendar?, projector.core.Problem?
 function M.icalendar(text) end
+
+---@param code integer of a Unicode character
+---@return integer
+function M.small_letter(code) end
 
 ---@param name? string nil is the system's zone
 ---@return boolean known if not, nothing has changed

@@ -22,6 +22,22 @@ local database = {}
 ---@return string? problem
 function database.transact(transaction, on_end) end
 
+---Whole files, on a worker thread. The virtual clock stands still meanwhile.
+---@class projector.core.file
+local file = {}
+
+---@param on_end fun(problem: string?, stamp: string?, bytes: string?) gets no bytes if the stamp is the known one
+---@param path string
+---@param limit integer it reads one byte more, at most
+---@param known? string the stamp of an earlier reading; it changes whenever the file does
+function file.read(on_end, path, limit, known) end
+
+---After a power cut the file is the old one or the new one. Its folder is made if need be.
+---@param on_end fun(problem: string?)
+---@param path string
+---@param bytes string
+function file.replace(on_end, path, bytes) end
+
 ---@class projector.core.child
 local child = {}
 

@@ -7,19 +7,27 @@
 ---@field scene string
 ---@field args? table for the scene
 ---@field catch_up? projector.Duration for how long a missed run is still made; one minute by default
----@field except? string|string[] dates, ranges such as "2026-12-24..2026-12-26", and iCalendar files
+---@field except? string|string[] dates, ranges such as "2026-12-24..2026-12-26" or "2027-01-04 12:00..14:00", and
+---calendars: iCalendar, text or CSV files, or their addresses
+---@field refresh? projector.Duration how often a calendar's address is fetched; 15 minutes by default
 
 ---Runs a scene at set times. It has effect in a site file, under `projector serve`.
 ---@param options projector.ScheduleOptions
 function projector.schedule(options) end
 
 ---@class projector.HoursOptions
----@field days? string|string[] such as "Tue..Sun"; every day by default
----@field from string such as "09:45"
----@field to string it may lie past midnight
+---@field days? string|string[] such as "Tue..Sun", or a calendar of open days; every day by default
+---@field from? string such as "09:45"; only a rule with `calendar` can do without
+---@field to? string it may lie past midnight
+---@field calendar? string|string[] open for each booking in an iCalendar, text or CSV file, or at its address
+---@field matching? string only events with this text in their title count, in any case
+---@field before? projector.Duration it opens this long before each booking
+---@field after? projector.Duration it closes this long after
+---@field bridge? projector.Duration it stays open through a break that is no longer than this
+---@field refresh? projector.Duration how often a calendar's address is fetched; 15 minutes by default
 ---@field open string a scene
 ---@field close string a scene
----@field except? string|string[] dates, ranges and iCalendar files
+---@field except? string|string[] dates, ranges and calendars
 
 ---States when a room is open. After a power cut the engine runs whichever of the two scenes is due.
 ---@param options projector.HoursOptions

@@ -94,7 +94,7 @@ end)
 spec.test("a mistake is refused with its remedy", function()
   for _, case in ipairs({
     { "", "Mon..Fri 08:45" }, { "Wendesday 8:00", "did you mean Wednesday?" }, { "24:00", "midnight is 00:00" },
-    { "8:60", "from 0 to 59" }, { "13pm", "from 1 to 12" }, { "8", "08:45" }, { "8.45", "08:45" },
+    { "8:60", "from 0 to 59" }, { "13pm", "from 1 to 12" }, { "8", "08:45" }, { "8.4", "08:45" },
     { "9:00,14:00", "need a list" }, { "9:00-17:00", "projector.hours" }, { "9am 5pm", "need a list" },
     { "22..2:00", "22..23,0..2" }, { "every 7m", "must divide" }, { "*:0/0", "step" }, { "30m", "every 30m" },
     { "2026-24-12", "year-month-day" }, { "0 45 8 * * 1", "five fields" }, { "0 0 L * *", "*-*~1" },

@@ -4,14 +4,13 @@ local errors = require("projector.base.errors")
 local except = require("projector.time.except")
 local randoms = require("projector.emulator.random")
 local spec = require("support.spec")
-local texts = require("projector.base.text")
 local times = require("support.times")
 local zone = require("projector.time.zone")
 
 local utc, calendar, DAY = times.utc, times.calendar, times.DAY
 
 local function read(text)
-  return except.new("closed.ics", function() return text end)
+  return except.new("closed.ics", times.source_of(text))
 end
 
 ---The days whose noon in UTC is covered.
@@ -41,12 +40,10 @@ spec.test("a wrong entry is refused with its remedy", function()
   for text, advice in pairs({
     ["2026-02-30"] = "can never happen", ["2026-12-26..2026-12-24"] = "earlier date first",
     ["2026-12-24..12-26"] = "both ends", ["01-05-26"] = "year first", ["24.12.2026"] = "2026-12-24",
-    ["2026-12-24 10:00"] = "no time", ["webcal://example.org/feed"] = "not addresses",
-    ["gone.ics"] = "cannot read gone.ics: it is gone", ["closed.csv"] = "closed.csv:1: expected BEGIN:VCALENDAR",
+    ["2026-12-24 10:00"] = "needs an end", ["2026-12-24 10:00..2026-12-23 12:00"] = "ends before it begins",
+    ["2026-12-24 10:00..10:00"] = "ends as it begins",
   }) do
-    spec.contains(spec.fails("bad_value", except.new, text, function(name)
-      return name == "closed.csv" and "2026-12-24;Christmas" or nil, "it is gone"
-    end), advice)
+    spec.contains(spec.fails("bad_value", except.new, text), advice)
   end
 end)
 
@@ -162,19 +159,12 @@ local SAVED_AS = {
   ["no last line end"] = function(text) return text:sub(1, -3) end,
 }
 
-local function read_saved(bytes)
-  local path = os.tmpname()
-  local _ <close> = setmetatable({}, { __close = function() os.remove(path) end })
-  assert(assert(io.open(path, "wb")):write(bytes)):close()
-  return except.new("closed.ics", function() return texts.read(path) end)
-end
-
 spec.test("a file means the same, and has the same lines, however Windows saves it", function()
   zone.use("UTC")
   local text = GOOGLE:gsub("\n", "\r\n")
   for name, save in pairs(SAVED_AS) do
-    expect_span(read_saved(save(text)), "2026-12-24", "2026-12-27", "closed.ics: Weihnachten, geschlossen für alle")
-    local failure = spec.fails("bad_value", read_saved, save((text:gsub("FREQ=WEEKLY", "FREQ=WEAKLY"))))
+    expect_span(read(save(text)), "2026-12-24", "2026-12-27", "closed.ics: Weihnachten, geschlossen für alle")
+    local failure = spec.fails("bad_value", read, save((text:gsub("FREQ=WEEKLY", "FREQ=WEAKLY"))))
     spec.equal(failure.message:match("^%S+"), "closed.ics:20:", name)
   end
 end)
@@ -284,19 +274,18 @@ end)
 spec.test("a fault in a file is named by file and line", function()
   local start = "DTSTART:20260101T100000"
   for _, case in ipairs({
-    { "", 1, "empty" },
-    { "<!DOCTYPE html>", 1, "web page" },
+    { "2026-12-24", 1, "expected BEGIN:VCALENDAR" },
     { calendar({ start }):gsub("END:VCALENDAR\n", ""), 5, "cut short" },
     { calendar({ start }):gsub("END:VEVENT\n", ""), 5, "VEVENT of line 3" },
     { calendar({ "SUMMARY:a\n b\n c", "DTSTART;VALUE=DATE:20260230" }), 7, "a date that exists" },
     { calendar({ "DTSTART:2026122x" }), 4, "a date that exists" },
     { calendar({ "SUMMARY:a" }), 3, "no DTSTART" },
-    { calendar({ start, start }), 5, "a second DTSTART" },
+    { calendar({ start, "DTSTART:20260102T100000" }), 5, "a second DTSTART" },
     { calendar({ start, "DTEND:20260101T090000" }), 5, "ends before it starts" },
     { calendar({ start, "DTEDN:20260101T110000" }), 5, "no property DTEDN" },
     { calendar({ start, "DURATION:PT1H30" }), 5, "a length such as" },
     { calendar({ start, "broken in two" }), 5, "NAME:value" },
-    { calendar({ "DTSTART;TZID=Mars/Olympus:20260101T100000" }), 4, '"Mars/Olympus" is unknown' },
+    { calendar({ start, "DURATION:P1M" }), 5, "a length such as" },
     { calendar({ start, "RRULE:FREQ=SOMETIMES" }), 5, "needs a rule" },
     { calendar({ start, "RRULE:FREQ=DAILY;INTERVAL=0" }), 5, "needs a rule" },
     { calendar({ start, "RRULE:FREQ=DAILY;COUNT=0" }), 5, "needs a rule" },
@@ -310,6 +299,8 @@ spec.test("a fault in a file is named by file and line", function()
     spec.contains(spec.fails("bad_value", read, case[1]), ("closed.ics:%d: "):format(case[2]), case[3])
   end
   spec.contains(spec.fails("bad_value", read, ("x"):rep(9 << 20)), "closed.ics: it is larger than 8 MB")
+  spec.contains(spec.fails("bad_value", read, ""), "closed.ics: it is empty")
+  spec.contains(spec.fails("bad_value", read, "<!DOCTYPE html>"), "closed.ics: it is a web page")
 end)
 
 spec.test("mangled files are read, or refused with a line", function()

@@ -25,7 +25,7 @@ end
 
 local function closed(entries, ...)
   local text = times.calendar(...)
-  return except.new(entries, function() return text end)
+  return except.new(entries, times.source_of(text))
 end
 
 spec.test("a start at any time of day finds what is due, and since when", function()

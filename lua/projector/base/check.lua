@@ -8,6 +8,7 @@ local M = {}
 ---@alias projector.Duration number|string seconds, or text such as "500ms", "90s", "1h30m", "7d"
 
 local UNIT_SECONDS = { ms = 0.001, s = 1, sec = 1, m = 60, min = 60, h = 3600, d = 86400, w = 604800 }
+UNIT_SECONDS.y, UNIT_SECONDS.year, UNIT_SECONDS.years = 365 * 86400, 365 * 86400, 365 * 86400
 for unit, word in pairs({ ms = "millisecond", s = "second", m = "minute", h = "hour", d = "day", w = "week" }) do
   UNIT_SECONDS[word], UNIT_SECONDS[word .. "s"] = UNIT_SECONDS[unit], UNIT_SECONDS[unit]
 end

@@ -1,5 +1,6 @@
 -- Text as people save it, and as it may safely be shown.
 
+local core = require("projector.core")
 local errors = require("projector.base.errors")
 
 local M = {}
@@ -28,12 +29,14 @@ end
 
 ---@param bytes string
 ---@param format string of one code unit, for string.unpack
+---@param pace? fun()
 ---@return string? nil if it is cut short
-local function from_units(bytes, format)
+local function from_units(bytes, format, pace)
   local size, chars, high = format:packsize(), {}, nil
   if #bytes % size ~= 0 then return nil end
   for position = 1, #bytes, size do
     local code = format:unpack(bytes, position)
+    if pace and position % CHUNK_BYTES == 1 then pace() end
     if high and code >= 0xDC00 and code <= 0xDFFF then
       chars[#chars] = utf8.char(0x10000 + (high - 0xD800 << 10) + code - 0xDC00)
     else
@@ -52,12 +55,13 @@ local WIDE = {
 
 ---Makes UTF-8 with plain line ends of UTF-8, UTF-16, UTF-32 or Windows-1252.
 ---@param bytes string
+---@param pace? fun() is called between the steps of long work
 ---@return string? text nil if it is no text
-function M.decode(bytes)
+function M.decode(bytes, pace)
   local text = bytes
   for _, wide in ipairs(WIDE) do
     if bytes:find(wide[1]) then
-      text = from_units(bytes, wide[2])
+      text = from_units(bytes, wide[2], pace)
       break
     end
   end
@@ -82,12 +86,32 @@ local function read_some(file)
   return table.concat(parts)
 end
 
+---Windows ignores case, and hides a file's last ending.
+---@param path string of a file that is missing
+---@return string advice empty, unless its folder has a file that may be meant
+function M.namesake(path)
+  local folder, name = path:match("^(.-)([^/]*)$")
+  local entries = core.list_directory(folder == "" and "." or folder) or {}
+  table.sort(entries)
+  for _, entry in ipairs(entries) do
+    local ending = entry:sub(1, #name):lower() == name:lower() and entry:sub(#name + 1):lower()
+    if ending == "" and entry ~= name then
+      return ("; there is %s, and capital letters count in a file's name"):format(entry)
+    elseif ending == ".zip" then
+      return ("; there is %s, so unzip that"):format(entry)
+    elseif ending == ".txt" or ending and ending == name:lower():match("%.%a+$") then
+      return ("; there is %s, which has one ending too many"):format(entry)
+    end
+  end
+  return ""
+end
+
 ---@param path string "-" is standard input
 ---@return string
 function M.read(path)
   local file, problem = io.stdin, nil
   if path ~= "-" then file, problem = io.open(path, "rb") end
-  if not file then errors.raise("bad_value", "cannot read " .. problem) end
+  if not file then errors.raise("bad_value", "cannot read " .. problem .. M.namesake(path)) end
   local bytes, read_problem = read_some(file)
   if path ~= "-" then file:close() end
   if read_problem then errors.raise("bad_value", ("cannot read %s: %s"):format(path, read_problem)) end

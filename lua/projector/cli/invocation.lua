@@ -58,7 +58,8 @@ end
 ---@return string
 function Invocation:site_path()
   return self.has_site and self.context.site.path or places.find_site(self.options.site)
-    or errors.raise("bad_value", "there is no site; `projector init` writes one, and --site FILE names another")
+    or errors.raise("bad_value", "there is no site; `projector init` writes one, and --site FILE names another"
+      .. text.namesake("site.lua"))
 end
 
 ---@return projector.Site

@@ -1,5 +1,6 @@
 -- projector serve: runs a site until it is told to stop.
 
+local calendars = require("projector.schedule.calendar")
 local control = require("projector.daemon.control")
 local core = require("projector.core")
 local errors = require("projector.base.errors")
@@ -21,6 +22,7 @@ local state = require("projector.state")
 local systemd = require("projector.daemon.systemd")
 local tasks = require("projector.task")
 local waiting = require("projector.task.waiting")
+local warnings = require("projector.schedule.warnings")
 
 local M = {}
 
@@ -62,6 +64,7 @@ local function take_up(path)
   local _ <close> = tasks.finally(function(failure)
     for _, decide in ipairs(decisions) do decide(failure == nil) end
   end)
+  decisions[1] = calendars.prepare(site)
   for _, service in ipairs(SERVICES) do
     if site.settings[service.field] and not service.loaded then
       service.loaded = service.load()
@@ -72,6 +75,7 @@ local function take_up(path)
   if is_stopping then errors.raise("cancelled", "the daemon is stopping") end
   check_descriptors(site)
   live.enter(site)
+  warnings.log(site)
   return site
 end
 
@@ -174,6 +178,7 @@ function M.serve(path, directory, dispatcher)
   state.report_to(output.log_own)
   state.open(directory, { owner = true })
   records.open(directory)
+  calendars.start(directory)
   history.keep()
   runs.watch(function(run) return run.finished and tidy() end)
   control.start(dispatcher, tidy)

@@ -91,7 +91,10 @@ local function read_json(response)
   if errors.is(value, "not_applicable") then error(value, 0) end
 end
 
-local function fetch(request)
+---For the engine's own requests. It goes out in a rehearsal too, and does not judge the status.
+---@param request table as projector.gear.http_request reads it, with a `description` for errors
+---@return { status: integer, head: string, body: string }
+function M.fetch(request)
   core.check_can_wait()
   local deadline = wait.deadline(request.timeout)
   local _ <close> = enter(deadline)
@@ -116,7 +119,7 @@ function M.request(given)
   if outside.recorded("http", request.description) then
     return { status = 200, headers = {}, body = "", json = json.object({}) }
   end
-  local reply = fetch(request)
+  local reply = M.fetch(request)
   local headers, phrase = read_head(reply.head)
   local response = { status = reply.status, headers = headers, body = reply.body }
   response.json = read_json(response)

@@ -1,6 +1,7 @@
 -- A rehearsal: the site's own code, under the daemon's own scheduler, against emulators and in virtual time.
 
 local alerts = require("projector.alert")
+local calendars = require("projector.schedule.calendar")
 local contradictions = require("projector.rehearsal.contradictions")
 local core = require("projector.core")
 local errors = require("projector.base.errors")
@@ -17,6 +18,7 @@ local site_file = require("projector.site.file")
 local stage = require("projector.rehearsal.stage")
 local tasks = require("projector.task")
 local waiting = require("projector.task.waiting")
+local warnings = require("projector.schedule.warnings")
 
 local M = {}
 
@@ -55,6 +57,7 @@ function Rehearsal:boot(path)
   for _, device in ipairs(site.devices) do self.report:lamp(device.line.name, device.model) end
   self.faults:use(site)
   live.enter(site)
+  calendars.rehearse(site)
   events.emit({ name = "start" })
   return site
 end
@@ -118,6 +121,7 @@ function Rehearsal:play(path, options)
   collectgarbage("generational")
   core.use_virtual_clock(from)
   local site = self:boot(path)
+  for _, warning in ipairs(warnings.of(site, from, calendars.trouble)) do report:warn("site", warning, from) end
   for _, outage in ipairs(outages) do
     self:cut_power(outage, to)
     if core.wall() >= to then break end

@@ -50,7 +50,7 @@ function Report:add(kind, text)
 end
 
 ---The same warning is told once, with a count.
----@param kind "overnight"|"contradiction"|"failed"|"fault"
+---@param kind "overnight"|"contradiction"|"failed"|"fault"|"site"
 ---@param text string
 ---@param time? number
 function Report:warn(kind, text, time)

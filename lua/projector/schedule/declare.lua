@@ -27,7 +27,7 @@ local DEFAULT_CATCH_UP_SECONDS = 60
 ---@field open projector.Scene
 ---@field close projector.Scene
 ---@field room projector.DeclaredRoom
----@field rules projector.time.Opening[]
+---@field rules (projector.time.Opening|projector.time.Bookings)[]
 ---@field hours projector.time.Hours
 ---@field where? string
 
@@ -80,7 +80,7 @@ function M.schedule(given)
   require_fields(options, "projector.schedule", { "at", "scene" })
   local site, where = sites.current(), errors.where()
   site:when_loaded(function()
-    local at, except = when.of_schedule(site, options)
+    local at, except = when.of_schedule(site, options, where)
     table.insert(site.schedules, {
       at = at,
       except = except,
@@ -159,7 +159,7 @@ function M.hours(given)
   site:when_loaded(function()
     local open, close = scenes.find(options.open, site), scenes.find(options.close, site)
     if open == close then errors.raise("bad_value", "open and close must be two scenes") end
-    local rule, is_first = when.of_hours(site, options), not site.rooms[1]
+    local rule, is_first = when.of_hours(site, options, where), not site.rooms[1]
     table.insert(opening_of(site, room_of(site, close, options, where), open, where).rules, rule)
     -- This comes after the rules that are still to be read.
     if is_first or not site:is_loading() then

@@ -30,6 +30,8 @@ local is_running = false
 ---@field openings projector.OpeningHours[]
 ---@field rooms projector.DeclaredRoom[] as declared
 ---@field room table<string, projector.DeclaredRoom> by folded name
+---@field calendars projector.CalendarUse[] as they are first named
+---@field calendar table<projector.Source, projector.CalendarUse>
 ---@field files table<string, string> the text of each Lua file that it has loaded, by path
 ---@field globals? table
 ---@field checks? fun()[] while it loads: what can only be checked when all is declared
@@ -57,6 +59,8 @@ function M.new(path, parent)
     openings = {},
     rooms = {},
     room = {},
+    calendars = {},
+    calendar = {},
     files = {},
   }, Site)
 end

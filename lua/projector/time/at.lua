@@ -6,6 +6,8 @@ local M = {}
 
 ---@class projector.time.At
 ---@field text string as the site wrote it; a list is joined by "; "
+---@field doubts string[] expressions that may be meant otherwise
+---@field follows_sun? boolean
 ---@field private expressions projector.core.Expression[]
 local At = {}
 At.__index = At
@@ -36,9 +38,13 @@ end
 ---@param place? projector.time.Place for sunrise and sunset
 ---@return projector.time.At
 function M.new(at, place)
-  local texts, expressions = parse.some_texts(at, "at"), {}
-  for index, text in ipairs(texts) do expressions[index] = parse.expression(text, "at", place) end
-  return setmetatable({ text = table.concat(texts, "; "), expressions = expressions }, At)
+  local texts = parse.some_texts(at, "at")
+  local self = setmetatable({ text = table.concat(texts, "; "), expressions = {}, doubts = {} }, At)
+  for index, text in ipairs(texts) do
+    self.expressions[index] = parse.expression(text, "at", place, self.doubts)
+    self.follows_sun = self.follows_sun or self.expressions[index]:follows_sun()
+  end
+  return self
 end
 
 return M

@@ -20,6 +20,12 @@ local BLOCKS_KEPT = (LOOK_BACK + LOOK_AHEAD) // BLOCK + 2
 ---@field from string
 ---@field to string
 ---@field except? projector.time.Except
+---@field source_of? fun(text: string): projector.time.Source? for an entry of `days` that names a calendar
+---@field calendar? projector.time.Source[] of bookings
+---@field matching? string
+---@field before? number seconds
+---@field after? number seconds
+---@field bridge? number seconds
 
 ---@class projector.time.Skipped
 ---@field time integer when the opening was due

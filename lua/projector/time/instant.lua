@@ -34,7 +34,7 @@ end
 ---@return number? seconds since midnight, string? rest
 local function take_time(text)
   if text == "" then return 0, "" end
-  local hour, minute, rest = text:match("^[t%s]%s*(%d%d?):(%d%d)(.*)$")
+  local hour, minute, rest = text:match("^[t%s]%s*(%d%d?)[:.](%d%d)(.*)$")
   if not hour then return nil end
   local second, after = rest:match("^:(%d%d%.%d+)(.*)$")
   if not second then second, after = rest:match("^:(%d%d)(.*)$") end
@@ -44,9 +44,9 @@ local function take_time(text)
   return seconds, after or rest
 end
 
----@param text string
+---@param text string in small letters
 ---@return integer? seconds east of UTC
-local function read_offset(text)
+function M.read_offset(text)
   if text:find("^%s*z$") or text:find("^%s*utc$") then return 0 end
   local sign, hours, rest = text:match("^%s*([+-])(%d%d)(.*)$")
   if not sign or tonumber(hours) > 23 then return nil end
@@ -67,7 +67,7 @@ local function read(text, now)
   if not seconds then return nil end
   local wall = day * DAY + seconds
   if rest == "" then return calendar.instant(wall) + wall % 1 end
-  local offset = read_offset(rest)
+  local offset = M.read_offset(rest)
   return offset and wall - offset
 end
 

@@ -15,6 +15,8 @@ local WORDS = {
   "Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun",
   "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday", "weekdays", "weekends",
   "hourly", "daily", "weekly", "monthly", "quarterly", "yearly", "every", "noon", "midnight", "sunrise", "sunset",
+  "dawn", "dusk", "first", "second", "third", "fourth", "last", "other", "month", "January", "February", "March", "April",
+  "June", "July", "August", "September", "October", "November", "December",
 }
 
 ---@param value any
@@ -42,19 +44,21 @@ local function suggestion(word)
 end
 
 ---@param parser function
----@return fun(text: any, what: string, place?: projector.time.Place): any
+---@return fun(text: any, what: string, place?: projector.time.Place, doubts?: string[]): any a text that may be meant
+---otherwise adds to `doubts`
 local function raising(parser)
-  return function(text, what, place)
+  return function(text, what, place, doubts)
     local parsed, problem = parser(check.string(text, what), coordinates(place))
+    if parsed and problem and doubts then doubts[#doubts + 1] = ("%s %s %s"):format(what, errors.show(text), problem) end
     return parsed or errors.raise("bad_value", ("%s %s: %s%s")
       :format(what, errors.show(text), problem.text, suggestion(problem.word)))
   end
 end
 
----@type fun(text: any, what: string, place?: projector.time.Place): projector.core.Expression
+---@type fun(text: any, what: string, place?: projector.time.Place, doubts?: string[]): projector.core.Expression
 M.expression = raising(calendar.expression)
 
----@type fun(text: any, what: string): projector.core.Days
+---@type fun(text: any, what: string, place?: projector.time.Place, doubts?: string[]): projector.core.Days
 M.days = raising(calendar.days)
 
 ---@type fun(text: any, what: string, place?: projector.time.Place): projector.core.TimeOfDay

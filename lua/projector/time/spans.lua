@@ -3,12 +3,13 @@
 local M = {}
 
 ---@param spans projector.time.Span[] is sorted in passing
+---@param bridge? integer a gap of up to this many seconds is filled
 ---@return projector.time.Span[] tidy
-function M.merge(spans)
+function M.merge(spans, bridge)
   table.sort(spans, function(a, b) return a.from < b.from end)
   local merged, last = {}, nil
   for _, span in ipairs(spans) do
-    if last and span.from <= last.to then
+    if last and span.from <= last.to + (bridge or 0) then
       last.to = math.max(last.to, span.to)
     else
       last = { from = span.from, to = span.to }

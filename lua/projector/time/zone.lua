@@ -47,6 +47,24 @@ function M.use(name)
   return previous
 end
 
+---@param text string such as "+5230" or "-0740023"
+---@param digits integer of the degrees
+---@return number degrees
+local function read_angle(text, digits)
+  return (text:find("^%-") and -1 or 1) * (tonumber(text:sub(2, digits + 1)) + tonumber(text:sub(digits + 2, digits + 3)) / 60)
+end
+
+---@return projector.time.Place? of the city that the zone in force is named after
+function M.city()
+  local file <close> = io.open(calendar.zone_directory() .. "/zone.tab")
+  if not file then return nil end
+  for line in file:lines() do
+    local north, east, name = line:match("^%u%u\t([+-]%d%d%d%d+)([+-]%d%d%d%d%d+)\t(%S+)")
+    if name == M.name() then return { latitude = read_angle(north, 2), longitude = read_angle(east, 3) } end
+  end
+  return nil
+end
+
 ---The zone in force, also when it is the system's.
 ---@return string
 function M.name()

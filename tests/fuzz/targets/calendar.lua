@@ -2,11 +2,11 @@
 
 local calendar = require("projector.core.calendar")
 local check = require("projector.base.check")
+local events = require("projector.time.events")
 local except = require("projector.time.except")
 local expect = require("support.expect")
 local instant = require("projector.time.instant")
 local parse = require("projector.time.parse")
-local text = require("projector.base.text")
 
 local DAY = 86400
 local SITES = {
@@ -102,8 +102,9 @@ end
 
 function M.c(input)
   local source, _, now = set_stage(input)
-  local closed = expect.result_or_refusal(except.new, "closed.ics", function() return text.decode(source) end)
-  if not closed then return false end
+  local found = expect.result_or_refusal(events.read, source, "closed")
+  if not found then return false end
+  local closed = except.new("closed", function(name) return { name = name, events = function() return found end } end)
   local last = now + 8 * DAY
   local spans = closed:spans(now, last)
   for _, span in ipairs(spans) do assert(span.from < span.to, "a span is not empty") end

@@ -2,6 +2,7 @@
 --
 -- The site finds `note(text)` among its globals, and its port "emulator" is a fresh projector for each test.
 
+local calendars = require("projector.schedule.calendar")
 local core = require("projector.core")
 local errors = require("projector.base.errors")
 local history = require("projector.scene.history")
@@ -52,7 +53,9 @@ function Site:load()
   task:wait()
   os.remove(path)
   local site = task:join()
+  local decide = calendars.prepare(site)
   live.enter(site)
+  decide(true)
   for _, device in ipairs(site.devices) do self[device.name] = device.emulator end
   self.site = site
 end

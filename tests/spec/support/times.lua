@@ -1,5 +1,8 @@
 -- What the specs of the calendar share. Nothing here asks the calendar for an answer.
 
+local errors = require("projector.base.errors")
+local events = require("projector.time.events")
+
 -- These specs never wait, and on a slow machine would use up the time that a script may compute for.
 require("projector.task.limits").use({ compute = 120 })
 
@@ -114,6 +117,16 @@ function M.calendar(...)
     text = text .. "BEGIN:VEVENT\n" .. table.concat(lines, "\n") .. "\nEND:VEVENT\n"
   end
   return text .. "END:VCALENDAR\n"
+end
+
+---What projector.time.except takes for finding calendars: a name with an ending stands for this file.
+function M.source_of(bytes)
+  return function(name)
+    if not name:find("%a%.%a+$") then return nil end
+    local is_read, found = pcall(events.read, bytes, name)
+    if not is_read then errors.raise(found.code, ("%s%s: %s"):format(name, found.line and ":" .. found.line or "", found.message)) end
+    return { name = name, events = function() return found end }
+  end
 end
 
 return M

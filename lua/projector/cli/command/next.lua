@@ -20,6 +20,12 @@ return {
     require("projector.rehearsal.stage").set({})
     local site, lines = invocation:named_site(), {}
     local from = instant.parse(options.from or "now", core.wall())
+    local calendars = require("projector.schedule.calendar")
+    local fault = calendars.read_once(site)[1]
+    if fault then error(fault, 0) end
+    for _, warning in ipairs(require("projector.schedule.warnings").of(site, from, calendars.trouble)) do
+      invocation:remark("warning: " .. warning)
+    end
     require("projector.rehearsal.staff").follow(invocation, { from = from, to = math.huge })
     local coming = require("projector.schedule.timetable").coming(site, from, count)
     for position, run in ipairs(coming) do

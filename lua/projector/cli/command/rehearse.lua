@@ -89,6 +89,8 @@ local function run(invocation)
   local play = { from = from, to = from + seconds, outages = {}, shows_writes = options.verbose }
   for position, given in ipairs(options.outage or {}) do play.outages[position] = span_of(given, "outage", play) end
   play.faults = faults_of(options.fault or {}, site, play)
+  local fault = require("projector.schedule.calendar").read_once(site)[1]
+  if fault then error(fault, 0) end
   require("projector.rehearsal.staff").follow(invocation, play, true)
 
   local report = rehearsal:play(site.path, play)
