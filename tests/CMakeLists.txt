@@ -37,6 +37,7 @@ foreach(file IN LISTS specs)
 endforeach()
 
 add_projector_test(simulation 600 ${PROJECT_SOURCE_DIR} projector run tests/simulation/run.lua)
+add_projector_test(simulation/weeks 600 ${PROJECT_SOURCE_DIR} projector run tests/simulation/weeks/run.lua)
 
 file(GLOB end_to_end_tests CONFIGURE_DEPENDS e2e/test_*.py)
 foreach(file IN LISTS end_to_end_tests)

@@ -12,10 +12,12 @@ struct list {
 };
 
 /* Walks a list. The body may remove the entry at hand, and no other. */
+// NOLINTBEGIN(bugprone-macro-parentheses): it declares `name`, of that type.
 #define LIST_EACH(type, name, head, member)                                                        \
     for (type * name, *name##_next = CONTAINER_OF((head)->next, type, member);                     \
          name = name##_next, &name->member != (head) &&                                            \
                                  (name##_next = CONTAINER_OF(name->member.next, type, member));)
+// NOLINTEND(bugprone-macro-parentheses)
 
 static inline void list_init(struct list *list) {
     list->previous = list->next = list;

@@ -174,6 +174,11 @@ static int ask(lua_State *L) {
     return 0;
 }
 
+static int end_request(lua_State *L) {
+    unit_end_request(check_unit(L, 1));
+    return 0;
+}
+
 static int set_blocked(lua_State *L) {
     unit_set_blocked(check_unit(L, 1), lua_toboolean(L, 2));
     return 0;
@@ -196,6 +201,7 @@ static int standing(lua_State *L) {
 
 static int add_unit(lua_State *L) {
     static const luaL_Reg methods[] = {{"ask", ask},
+                                       {"end_request", end_request},
                                        {"export", unit_export},
                                        {"import", unit_import},
                                        {"miss", miss},

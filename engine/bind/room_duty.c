@@ -28,6 +28,13 @@ static int restore(lua_State *L) {
     return 0;
 }
 
+static int expect(lua_State *L) {
+    struct duty *duty = check_duty(L, 1);
+    struct unit *unit = check_unit(L, 2);
+    luaL_argcheck(L, unit->house == duty->room->house, 2, "of another house");
+    return duty_expect(duty, unit) ? 0 : budget_raise_shortage(L);
+}
+
 static int extend(lua_State *L) {
     duty_extend(check_duty(L, 1));
     return 0;
@@ -111,7 +118,7 @@ static int set_aside(lua_State *L) {
 }
 
 static int end_run(lua_State *L) {
-    static const char *const endings[] = {"done", "blamed", "failed", "cancelled", NULL};
+    static const char *const endings[] = {"done", "blamed", "failed", "stopped", NULL};
     struct duty *duty = check_duty(L, 1);
     duty_end_run(duty, (enum ending)luaL_checkoption(L, 2, NULL, endings));
     push_instant(L, duty->retry_at > LONG_AGO ? duty->back_off : NEVER);
@@ -154,6 +161,7 @@ const luaL_Reg duty_methods[] = {
     {"borrow", borrow},
     {"count_call", count_call},
     {"end_run", end_run},
+    {"expect", expect},
     {"export", duty_export},
     {"extend", extend},
     {"forgive", forgive},

@@ -19,7 +19,7 @@ static const struct field room_fields[] = {
     FIELD(room_kept, is_open, FLAG),
     FIELD(room_kept, time, TIME),
     FIELD(room_kept, since, TIME),
-    {NULL},
+    {0},
 };
 
 static const struct field duty_fields[] = {
@@ -28,33 +28,28 @@ static const struct field duty_fields[] = {
     FIELD(duty_kept, is_stuck, FLAG),     FIELD(duty_kept, is_gear_done, FLAG),
     FIELD(duty_kept, is_gear_held, FLAG), FIELD(duty_kept, due_at, TIME),
     FIELD(duty_kept, began_at, TIME),     FIELD(duty_kept, owes_since, TIME),
-    FIELD(duty_kept, gear, MARKS),        {NULL},
+    FIELD(duty_kept, gear, MARKS),        {0},
 };
 
 static const struct field unit_fields[] = {
     FIELD(unit_kept, seen, SEEN),
-    FIELD(unit_kept, has_vanished, FLAG),
+    FIELD(unit_kept, vanished, SEEN),
+    FIELD(unit_kept, overtaken_at, TIME),
     FIELD(unit_kept, asked, WAY),
     FIELD(unit_kept, is_asked_by_hand, FLAG),
     FIELD(unit_kept, moved, WAY),
     FIELD(unit_kept, moved_at, TIME),
-    {NULL},
+    {0},
 };
 
 static const struct field part_fields[] = {
-    FIELD(part_kept, wanted, WAY),
-    FIELD(part_kept, steps, MARKS),
-    FIELD(part_kept, period, COUNT),
-    FIELD(part_kept, is_asked, FLAG),
-    FIELD(part_kept, is_served, FLAG),
-    FIELD(part_kept, is_aside, FLAG),
-    FIELD(part_kept, is_persons, FLAG),
-    FIELD(part_kept, is_left_to_room, FLAG),
-    FIELD(part_kept, holds_gear, FLAG),
-    FIELD(part_kept, missed_gear, FLAG),
-    FIELD(part_kept, persons_since, TIME),
-    FIELD(part_kept, calls, MARKS),
-    {NULL},
+    FIELD(part_kept, wanted, WAY),           FIELD(part_kept, steps, MARKS),
+    FIELD(part_kept, period, COUNT),         FIELD(part_kept, is_expected, FLAG),
+    FIELD(part_kept, is_asked, FLAG),        FIELD(part_kept, is_served, FLAG),
+    FIELD(part_kept, is_aside, FLAG),        FIELD(part_kept, is_persons, FLAG),
+    FIELD(part_kept, is_left_to_room, FLAG), FIELD(part_kept, holds_gear, FLAG),
+    FIELD(part_kept, missed_gear, FLAG),     FIELD(part_kept, persons_since, TIME),
+    FIELD(part_kept, calls, MARKS),          {0},
 };
 
 static const char *const *words_of(const struct field *field) {

@@ -1,4 +1,4 @@
-/* The module "projector.core.transfer": single HTTP requests. */
+/* The module "projector.core.transfer": single HTTP requests, and mails. */
 #include "gear/transfer.h"
 
 #include "bind/modules.h"
@@ -41,15 +41,28 @@ static int abandon(lua_State *L) {
     return 0;
 }
 
+static void read_mail(lua_State *L, struct transfer_mail *mail) {
+    mail->from = field_text(L, 1, "mail_from");
+    mail->user = field_optional_text(L, 1, "user");
+    mail->password = field_optional_text(L, 1, "password");
+    mail->starttls = field_flag(L, 1, "needs_tls")   ? STARTTLS_ALWAYS
+                     : field_flag(L, 1, "tries_tls") ? STARTTLS_IF_OFFERED
+                                                     : STARTTLS_NEVER;
+}
+
 static int start(lua_State *L) {
     static const luaL_Reg methods[] = {{"__close", abandon}, {"__gc", abandon}, {NULL, NULL}};
     luaL_checktype(L, 1, LUA_TTABLE);
     luaL_checktype(L, 2, LUA_TFUNCTION);
     struct lua_transfer *self = push_object(L, sizeof *self, 1, TRANSFER_CLASS, methods);
     struct bytes body = field_bytes(L, 1, "body");
+    struct transfer_mail mail = {.to = field_optional_text(L, 1, "mail_to")};
+    if (mail.to)
+        read_mail(L, &mail);
     struct transfer_settings settings = {
         .url = field_text(L, 1, "url"),
-        .method = field_text(L, 1, "method"),
+        .method = mail.to ? NULL : field_text(L, 1, "method"),
+        .mail = mail.to ? &mail : NULL,
         .authorities = field_optional_text(L, 1, "ca_file"),
         .headers = field_bytes(L, 1, "headers"),
         .body = field_flag(L, 1, "body") ? &body : NULL,

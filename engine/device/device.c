@@ -185,7 +185,7 @@ void device_note_absence(struct device *device, const struct outcome *trouble) {
         return;
     device->presence = PRESENCE_OFFLINE;
     device->trouble = trouble->failure.cause;
-    device->is_sight_told = false;
+    device->is_sight_told = device->is_unbroken = false;
     device->wants_name = device->roles[ROLE_NAME] != NULL; /* Another may take its place. */
     device->settings.events->presence(device->settings.owner, trouble);
 }

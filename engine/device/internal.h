@@ -35,7 +35,7 @@ struct device {
 
     int64_t told_ns;       /* When it last told its power to this device. */
     bool has_seen_cooling; /* Itself, and not only in a record, since the projector was last lit. */
-    bool is_unbroken; /* No look has failed since the last sight. */
+    bool is_unbroken;      /* No look has failed since the last sight. */
     unsigned failed_looks; /* In a row. */
     uint64_t misses_counted;  /* Those of the queue that the power machine has heard of. */
     uint64_t answers_counted; /* The queue's, at the last silence or power key. */

@@ -32,10 +32,11 @@ struct transfer {
     struct loop *loop;
     CURLM *multi;
     CURL *easy;
-    struct curl_slist *headers;
+    struct curl_slist *headers, *recipients;
     struct socket_watch sockets[SOCKET_LIMIT];
     struct hold timer;
-    struct blob head, body;
+    struct blob head, body, message;
+    size_t message_sent;
     bool has_ended;
     void (*ended)(void *owner, const struct transfer_result *result);
     void *owner;
@@ -163,15 +164,16 @@ static bool choose_authorities(struct transfer *transfer, const char *file) {
     return true;
 }
 
-static bool set_manners(struct transfer *transfer) {
+static bool set_manners(struct transfer *transfer, bool is_mail) {
 #if CURL_AT_LEAST_VERSION(7, 87, 0)
     /* Or abandoning a transfer would wait for the thread that looks its host up. */
     (void)SET(CURLOPT_QUICK_EXIT, 1L);
 #endif
 #if CURL_AT_LEAST_VERSION(7, 85, 0)
-    bool is_confined = SET(CURLOPT_PROTOCOLS_STR, "http,https");
+    bool is_confined = SET(CURLOPT_PROTOCOLS_STR, is_mail ? "smtp,smtps" : "http,https");
 #else
-    bool is_confined = SET(CURLOPT_PROTOCOLS, (long)(CURLPROTO_HTTP | CURLPROTO_HTTPS));
+    long protocols = is_mail ? CURLPROTO_SMTP | CURLPROTO_SMTPS : CURLPROTO_HTTP | CURLPROTO_HTTPS;
+    bool is_confined = SET(CURLOPT_PROTOCOLS, protocols);
 #endif
     return is_confined && SET(CURLOPT_NOSIGNAL, 1L) && SET(CURLOPT_ACCEPT_ENCODING, "") &&
            SET(CURLOPT_SUPPRESS_CONNECT_HEADERS, 1L) && SET(CURLOPT_HEADERFUNCTION, keep_head) &&
@@ -197,6 +199,29 @@ static bool set_request(struct transfer *transfer, const struct transfer_setting
                                                   : SET(CURLOPT_CUSTOMREQUEST, settings->method));
 }
 
+static size_t give_message(char *at, size_t size, size_t count, void *data) {
+    struct transfer *transfer = data;
+    struct bytes rest = bytes_after(blob_bytes(&transfer->message), transfer->message_sent);
+    size_t given = rest.size < size * count ? rest.size : size * count;
+    memcpy(at, rest.at, given);
+    transfer->message_sent += given;
+    return given;
+}
+
+static bool set_mail(struct transfer *transfer, const struct transfer_settings *settings) {
+    static const long levels[] = {CURLUSESSL_NONE, CURLUSESSL_TRY, CURLUSESSL_ALL};
+    const struct transfer_mail *mail = settings->mail;
+    transfer->recipients = curl.curl_slist_append(NULL, mail->to);
+    if (!transfer->recipients || !settings->body ||
+        !blob_append(&transfer->message, *settings->body, TRANSFER_BODY_LIMIT))
+        return false;
+    return SET(CURLOPT_URL, settings->url) && SET(CURLOPT_MAIL_FROM, mail->from) &&
+           SET(CURLOPT_MAIL_RCPT, transfer->recipients) && SET(CURLOPT_USERNAME, mail->user) &&
+           SET(CURLOPT_PASSWORD, mail->password) && SET(CURLOPT_USE_SSL, levels[mail->starttls]) &&
+           SET(CURLOPT_UPLOAD, 1L) && SET(CURLOPT_READFUNCTION, give_message) &&
+           SET(CURLOPT_READDATA, transfer);
+}
+
 static bool prepare(struct transfer *transfer, const struct transfer_settings *settings) {
     static bool is_started;
     is_started = is_started || curl.curl_global_init(CURL_GLOBAL_DEFAULT) == CURLE_OK;
@@ -208,8 +233,9 @@ static bool prepare(struct transfer *transfer, const struct transfer_settings *s
     curl.curl_multi_setopt(transfer->multi, CURLMOPT_SOCKETDATA, transfer);
     curl.curl_multi_setopt(transfer->multi, CURLMOPT_TIMERFUNCTION, change_timer);
     curl.curl_multi_setopt(transfer->multi, CURLMOPT_TIMERDATA, transfer);
-    return set_manners(transfer) && choose_authorities(transfer, settings->authorities) &&
-           set_request(transfer, settings) &&
+    return set_manners(transfer, settings->mail != NULL) &&
+           choose_authorities(transfer, settings->authorities) &&
+           (settings->mail ? set_mail(transfer, settings) : set_request(transfer, settings)) &&
            curl.curl_multi_add_handle(transfer->multi, transfer->easy) == CURLM_OK;
 }
 
@@ -244,7 +270,9 @@ void transfer_free(struct transfer *transfer) {
     }
     curl.curl_easy_cleanup(transfer->easy);
     curl.curl_slist_free_all(transfer->headers);
+    curl.curl_slist_free_all(transfer->recipients);
     hold_stop(&transfer->timer);
+    blob_clear(&transfer->message);
     blob_clear(&transfer->head);
     blob_clear(&transfer->body);
     free(transfer);

@@ -1,5 +1,5 @@
-/* One HTTP request and its reply, through libcurl on our loop. It follows no redirect, shares no
- * connection, is never repeated, and has no deadline of its own. */
+/* One HTTP request and its reply, or one mail, through libcurl on our loop. It follows no redirect,
+ * shares no connection, is never repeated, and has no deadline of its own. */
 #pragma once
 
 #include "base/blob.h"
@@ -19,8 +19,17 @@ struct transfer_result {
     const char *redirect; /* An absolute URL, or NULL. */
 };
 
+enum starttls { STARTTLS_NEVER, STARTTLS_IF_OFFERED, STARTTLS_ALWAYS };
+
+struct transfer_mail {
+    const char *from, *to;
+    const char *user, *password; /* NULL for no login. */
+    enum starttls starttls;
+};
+
 struct transfer_settings {
     const char *url, *method;
+    const struct transfer_mail *mail; /* If so, `body` is the message, and there is no method. */
     const char *authorities; /* A file of certificates to trust, or NULL for the system's. */
     struct bytes headers;    /* Lines as libcurl takes them, each ended by a zero. */
     const struct bytes *body;

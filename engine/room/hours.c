@@ -6,7 +6,7 @@ void part_enter_period(struct part *part) {
     *kept = (struct part_kept){.wanted = kept->wanted,
                                .steps = kept->steps,
                                .period = part->duty->kept.period,
-                               .missed_gear = !unit_is_seen_lit(part->unit),
+                               .missed_gear = true,
                                .persons_since = LONG_AGO};
     part->suspects_cut = false;
     part->failed_at = part->prodded_at = LONG_AGO;
@@ -20,6 +20,7 @@ static void begin(struct duty *duty, double due_at, double began_at) {
                                     .due_at = due_at,
                                     .began_at = began_at,
                                     .owes_since = LONG_AGO};
+    duty->tried_at = house_of(duty)->steady;
     duty->failed_at = duty->retry_at = LONG_AGO;
     duty->back_off = 0;
     duty->motive = MOTIVE_AGAIN;
@@ -34,11 +35,11 @@ static void begin(struct duty *duty, double due_at, double began_at) {
 }
 
 /* A duty that is new to us takes what people have done since the hours say it began. For any other,
- * that counts from its first run. */
+ * that counts from now, also while it waits for its turn. */
 static void come_due(struct duty *duty, double since) {
     double now = house_of(duty)->wall;
-    bool is_new = duty->kept.period == 0 && since < duty->added_at;
-    begin(duty, since > LONG_AGO ? since : now, is_new ? since : NEVER);
+    bool is_new = duty->kept.period == 0 && !duty->is_planned;
+    begin(duty, since > LONG_AGO ? since : now, is_new ? since : now);
 }
 
 static void retire(struct duty *duty) {
@@ -124,13 +125,14 @@ void duty_restore(struct duty *duty, bool has_lost_parts, bool has_booted) {
     /* The clock may have been set back meanwhile. */
     duty->room->kept.since = fmin(duty->room->kept.since, wall);
     kept->owes_since = fmin(kept->owes_since, wall);
-    kept->began_at = kept->was_tried ? fmin(kept->began_at, wall) : NEVER;
+    kept->began_at = fmin(kept->began_at, wall);
     EACH_PART_OF_DUTY(part, duty) {
         if (part->kept.period != kept->period || !kept->is_active) {
             has_lost_parts = has_lost_parts || kept->is_finished;
             part_enter_period(part);
         }
         part->kept.persons_since = fmin(part->kept.persons_since, wall);
+        part->unit->kept.overtaken_at = fmin(part->unit->kept.overtaken_at, wall);
         part->unit->kept.moved_at = fmin(part->unit->kept.moved_at, wall);
         part->suspects_cut = has_booted && part_lights(part) && unit_is_lit(part->unit);
     }
@@ -141,6 +143,20 @@ void duty_restore(struct duty *duty, bool has_lost_parts, bool has_booted) {
         duty_renew_gear(duty);
         duty->motive = MOTIVE_AGAIN;
     }
+}
+
+bool duty_expect(struct duty *duty, struct unit *unit) {
+    if (!duty->kept.is_active || duty->kept.is_finished ||
+        (duty->is_opening && unit_is_wanted_on(unit)))
+        return true;
+    struct part *part = part_of(duty, unit);
+    if (!part || part->kept.wanted != WAY_NONE || part->kept.is_served)
+        return part != NULL;
+    if (duty->is_opening)
+        part->kept.is_expected = true;
+    else
+        part->kept.wanted = WAY_OFF;
+    return true;
 }
 
 void duty_extend(struct duty *duty) {
@@ -155,8 +171,6 @@ void duty_forgive(struct duty *duty) {
     struct duty_kept *kept = &duty->kept;
     if (!kept->is_active || !(duty_owes(duty) || duty->run.is_under_way))
         return;
-    if (!kept->was_tried)
-        kept->began_at = house_of(duty)->wall;
     kept->was_tried = kept->is_finished = kept->is_gear_done = true;
     kept->is_stuck = kept->is_gear_held = duty->has_news = false;
     marks_clear(&kept->gear);
@@ -166,6 +180,7 @@ void duty_forgive(struct duty *duty) {
             !unit_is_in_line(part->unit, duty))
             part_give_to_person(part, house_of(duty)->wall);
         part->kept.is_served = true;
+        part->kept.is_expected = false;
         part->kept.is_aside = part->kept.is_left_to_room = part->kept.holds_gear = false;
         unit_change(part->unit, CHANGE_URGENT);
     }

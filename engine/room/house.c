@@ -95,6 +95,7 @@ static void follow_jump(struct house *house, double seconds) {
         room_change(room, CHANGE_KEPT);
     }
     LIST_EACH(struct unit, unit, &house->units, link) {
+        unit->kept.overtaken_at += seconds;
         unit->kept.moved_at += seconds;
         EACH_PART_OF_UNIT(part, unit) {
             part->kept.persons_since += seconds;
@@ -117,6 +118,11 @@ void house_pause(struct house *house, bool is_paused) {
         return;
     house->is_paused = is_paused;
     LIST_EACH(struct room, room, &house->rooms, link) {
+        /* What has come due in a pause begins at its end. */
+        EACH_DUTY(duty, room) {
+            if (!is_paused && duty->kept.is_active && !duty->kept.was_tried)
+                duty->kept.began_at = house->wall;
+        }
         room_change(room, CHANGE_SHOWN);
     }
 }
@@ -152,7 +158,6 @@ bool duty_add(struct room *room, struct duty *duty, bool is_opening) {
     *duty = (struct duty){
         .is_opening = is_opening,
         .kept = {.due_at = LONG_AGO, .began_at = LONG_AGO, .owes_since = LONG_AGO},
-        .added_at = house->wall,
         .tried_at = LONG_AGO,
         .gear_at = LONG_AGO,
         .failed_at = LONG_AGO,
@@ -198,7 +203,7 @@ void duty_remove(struct duty *duty) {
 void unit_add(struct house *house, struct unit *unit) {
     *unit = (struct unit){
         .house = house,
-        .kept = {.moved_at = LONG_AGO},
+        .kept = {.overtaken_at = LONG_AGO, .moved_at = LONG_AGO},
         .asked_at = LONG_AGO,
         .returned_at = LONG_AGO,
         .earlier_look_at = LONG_AGO,

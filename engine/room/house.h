@@ -80,7 +80,7 @@ struct duty {
         double owes_since;
         struct marks gear;
     } kept;
-    double added_at; /* By the wall clock. */
+    bool is_planned; /* So it is no longer new to us. */
     double tried_at, gear_at, failed_at, retry_at, back_off;
     enum motive motive;         /* Of the next run, or MOTIVE_AGAIN. */
     const struct unit *subject; /* What the motive is about, or NULL. */
@@ -101,14 +101,16 @@ struct unit {
     struct changed changed;
     struct unit_kept {
         enum seen seen;
-        bool has_vanished; /* It was lit when it fell silent, so "off" is a mere guess. */
-        enum way asked;    /* By anybody, until it is seen to get there. */
+        /* As what it was lit before a gap, while `seen` leaves open what has become of it. */
+        enum seen vanished;
+        enum way asked; /* By anybody, until it is seen to get there. */
         bool is_asked_by_hand;
-        enum way moved; /* By a person, last. */
+        double overtaken_at; /* A request the other way, whose key may have left. */
+        enum way moved;      /* By a person, last. */
         double moved_at;
     } kept;
     enum { UNHEARD, PRESENT, ASLEEP, AWAY } presence;
-    bool may_sleep, is_blocked, is_disabled;
+    bool may_sleep, is_blocked, is_disabled, is_being_switched, has_gap;
     double asked_at, returned_at;
     double earlier_look_at; /* The look before its last change. */
 };
@@ -122,6 +124,7 @@ struct part {
         struct marks steps; /* The steps of other gear from within which it was written to. */
         /* The rest holds for one period. */
         unsigned period;
+        bool is_expected; /* The scene names it, and has yet to show what it wants. */
         bool is_asked, is_served, is_aside, is_persons;
         bool is_left_to_room; /* Spared for another room, which is open. */
         bool holds_gear;      /* Other gear comes after it, and is held. */
@@ -182,6 +185,8 @@ void duty_note_rule(struct duty *duty, double since);
 struct room *house_take_due_room(struct house *house);
 /* After its `kept`, and that of its parts and their units, have been restored. */
 void duty_restore(struct duty *duty, bool has_lost_parts, bool has_booted);
+/* Its scene names the unit, but may not have come to it yet. */
+bool duty_expect(struct duty *duty, struct unit *unit);
 /* Its scene may now name a projector that it has not served. */
 void duty_extend(struct duty *duty);
 /* Somebody wants otherwise, so nothing more is owed. */
@@ -200,6 +205,8 @@ void unit_see(struct unit *unit, struct glimpse glimpse);
 void unit_miss(struct unit *unit, bool may_sleep);
 /* Somebody requests a change of power: a duty, or else a person. */
 void unit_ask(struct unit *unit, enum way way, const struct duty *asker);
+/* Nobody is switching it any more, whether or not it has got there. */
+void unit_end_request(struct unit *unit);
 void unit_set_blocked(struct unit *unit, bool is_blocked);
 void unit_set_disabled(struct unit *unit, bool is_disabled);
 
@@ -225,7 +232,7 @@ enum ruling {
     RULING_HELD_BUT_FOR_PROJECTORS,
 };
 
-enum ending { ENDING_DONE, ENDING_BLAMED, ENDING_FAILED, ENDING_CANCELLED };
+enum ending { ENDING_DONE, ENDING_BLAMED, ENDING_FAILED, ENDING_STOPPED };
 
 /* The scene starts from its top: in a new run, or again within one. */
 void duty_rewind(struct duty *duty);

@@ -32,7 +32,7 @@ static inline bool unit_is_lit(const struct unit *unit) {
 }
 
 static inline bool unit_is_seen_lit(const struct unit *unit) {
-    return unit->presence == PRESENT && unit_is_lit(unit);
+    return unit->presence == PRESENT && unit_is_lit(unit) && !unit->kept.vanished;
 }
 
 /* A lamp that cools needs its mains as much as one that burns. */

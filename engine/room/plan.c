@@ -54,8 +54,7 @@ static bool is_owed(const struct part *part) {
         ruling == RULING_OTHER_ROOM)
         return false;
     return !part->kept.is_left_to_room ||
-           ((unit_is_lit(part->unit) || part->unit->kept.has_vanished) &&
-            !is_left_to_closing(part));
+           ((unit_is_lit(part->unit) || part->unit->kept.vanished) && !is_left_to_closing(part));
 }
 
 bool part_is_behind(const struct part *part) {
@@ -189,6 +188,7 @@ static void plan_anew(struct house *house) {
         }
         duty_note_change(duty, owes ? CHANGE_SHOWN : CHANGE_NONE);
         list_remove(&duty->unplanned);
+        duty->is_planned = true;
         /* All that is due already is as urgent, so that ranks decide. */
         double due = plan_of(duty).due;
         agenda_move(&house->workload, &duty->entry, due <= house->steady ? LONG_AGO : due);
@@ -198,7 +198,6 @@ static void plan_anew(struct house *house) {
 static void begin_period(struct duty *duty) {
     const struct house *house = house_of(duty);
     duty->kept.was_tried = true;
-    duty->kept.began_at = fmin(duty->kept.began_at, house->wall);
     duty->tried_at = duty->gear_at = house->steady;
     EACH_PART_OF_DUTY(part, duty) {
         unit_change(part->unit, CHANGE_KEPT);
@@ -222,7 +221,7 @@ static void begin_run(struct duty *duty) {
             kept->is_aside = false;
         /* It has been switched off by the room that it was spared for. */
         if (kept->is_left_to_room && !unit_is_wanted_on(part->unit)) {
-            kept->is_served = !unit_is_lit(part->unit) && !part->unit->kept.has_vanished;
+            kept->is_served = !unit_is_lit(part->unit) && !part->unit->kept.vanished;
             kept->is_left_to_room = false;
         }
         if (!kept->is_served && part->unit->is_blocked && duty->kept.is_finished &&
@@ -245,7 +244,7 @@ struct order house_take_order(struct house *house) {
         plan_anew(house);
         struct entry *entry = agenda_take(&house->workload, house->steady);
         if (!entry)
-            return (struct order){ORDER_NONE};
+            return (struct order){.kind = ORDER_NONE};
         struct duty *duty = CONTAINER_OF(entry, struct duty, entry);
         plan = plan_of(duty);
         if (plan.due > house->steady)

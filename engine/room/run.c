@@ -45,6 +45,7 @@ enum ruling part_meet(struct part *part, mark step, enum way way) {
     if (way != WAY_NONE && ruling != RULING_DONE && (kept->wanted != way || !kept->is_asked)) {
         kept->wanted = way;
         kept->is_asked = true;
+        kept->is_expected = false;
         level = CHANGE_KEPT;
     }
     if (ruling == RULING_OTHER_ROOM && !kept->is_left_to_room) {
@@ -85,14 +86,15 @@ void part_note(struct part *part, mark use, unsigned value, enum change level) {
  * only while it answers, or a dead projector would keep the other gear running for ever. */
 bool part_keeps_gear_waiting(const struct part *part) {
     const struct unit *unit = part->unit;
-    bool is_spared = part->kept.is_persons || part->kept.is_left_to_room;
+    bool is_spared =
+        part->kept.is_persons || (part->kept.is_left_to_room && unit->kept.seen != SEEN_COOLING);
     if (part->kept.wanted != WAY_OFF)
         return false;
     bool is_coming_up = part->kept.is_persons && unit->kept.asked == WAY_ON && !unit->is_blocked;
     if (unit_is_wanted_on(unit) || is_coming_up)
         return true;
     if (is_spared)
-        return unit_is_hot(unit) || unit->kept.has_vanished;
+        return unit_is_hot(unit) || unit->kept.vanished;
     return unit_is_hot(unit) && unit->presence != AWAY;
 }
 
@@ -171,12 +173,13 @@ bool part_set_aside(struct part *part) {
 
 static void serve(struct part *part) {
     struct part_kept *kept = &part->kept;
+    kept->is_expected = false;
     if (kept->is_served || (part->run.is_spoilt && !kept->is_persons))
         return;
     if ((kept->is_aside || kept->is_left_to_room) && !kept->is_persons)
         return;
-    /* The scene no longer lights it, and has not just found it lit either. */
-    if (part->duty->is_opening && !kept->is_asked && !unit_is_lit(part->unit))
+    /* The scene no longer switches it, and has not just found it as it should be either. */
+    if (!kept->is_asked && !unit_is_in_line(part->unit, part->duty))
         kept->wanted = WAY_NONE;
     kept->is_served = true;
     kept->is_left_to_room = false;
@@ -220,9 +223,8 @@ static void fail(struct duty *duty) {
 
 void duty_end_run(struct duty *duty, enum ending ending) {
     bool counts = duty->kept.is_active && duty->kept.was_tried && !duty->run.is_stopping;
-    if (counts && ending == ENDING_CANCELLED)
-        duty_forgive(duty);
-    else if (counts && ending == ENDING_DONE)
+    counts = counts && ending != ENDING_STOPPED;
+    if (counts && ending == ENDING_DONE)
         finish(duty);
     else if (counts && ending == ENDING_BLAMED && duty->run.has_blame)
         blame(duty);

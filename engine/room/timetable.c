@@ -47,7 +47,7 @@ static struct occurrence find_latest(const struct series *series, const struct s
     bool has_looked = series->checked > LONG_AGO;
     double earliest = has_looked ? floor(series->checked) + 1 : now - LOOK_BACK_SECONDS;
     double patience = fmax(schedules->catch_up(owner, schedule), ON_TIME_SECONDS), time = now + 1;
-    struct occurrence skipped = {OCCURS_NOT};
+    struct occurrence skipped = {.kind = OCCURS_NOT};
     for (int tries = 0; tries < EXCEPTED_AT_MOST && now - time <= patience; tries++) {
         time = schedules->previous(owner, schedule, tries > 0 ? time - 1 : now, earliest);
         if (time == LONG_AGO || has_dealt_with(series, time, !was_absent))
@@ -61,7 +61,7 @@ static struct occurrence find_latest(const struct series *series, const struct s
                                           time};
     }
     /* A schedule that has never run has missed nothing. */
-    return has_looked || series->span_count > 0 ? skipped : (struct occurrence){OCCURS_NOT};
+    return has_looked || series->span_count > 0 ? skipped : (struct occurrence){.kind = OCCURS_NOT};
 }
 
 /* One that should run outranks one that is skipped. Of two alike, the later does. */
@@ -74,7 +74,7 @@ static bool outranks(struct occurrence found, struct occurrence other) {
 
 struct occurrence series_find(const struct series *series, const struct schedules *schedules,
                               double now, bool was_absent) {
-    struct occurrence best = {OCCURS_NOT};
+    struct occurrence best = {.kind = OCCURS_NOT};
     for (size_t i = 0; i < schedules->count; i++) {
         struct occurrence found = find_latest(series, schedules, i, now, was_absent);
         if (outranks(found, best))

@@ -1,5 +1,5 @@
 /* Tells a person from a power cut. A change is a person's only on the evidence that
- * docs/scheduling.md lists, and all else is repaired. */
+ * docs/rooms.md lists, and all else is repaired. */
 #include "room/internal.h"
 
 enum {
@@ -9,10 +9,13 @@ enum {
 };
 
 bool unit_is_wanted_on(const struct unit *unit) {
-    if ((unit->is_disabled || unit->is_blocked) && !unit_is_lit(unit))
-        return false;
+    bool is_barred = (unit->is_disabled || unit->is_blocked) && !unit_is_lit(unit);
     EACH_PART_OF_UNIT(part, unit) {
-        if (part_lights(part))
+        /* An opening tries a blocked lamp once. */
+        bool is_trying = part->duty->run.is_under_way && !part->kept.is_aside && !unit->is_disabled;
+        if (is_barred && !is_trying)
+            continue;
+        if (part_lights(part) || (part->kept.is_expected && !part->kept.is_persons))
             return true;
     }
     return false;
@@ -50,8 +53,13 @@ static void move(struct unit *unit, enum way way, double after, const struct dut
     }
     EACH_PART_OF_UNIT(part, unit) {
         const struct duty *duty = part->duty;
+        /* A closing spares what is lit, so it can only have come before an opening's own request.
+         */
+        if (mover && !mover->is_opening && duty->is_opening)
+            continue;
         bool is_within = after >= duty->tried_at || (duty->is_opening && part->kept.is_asked);
-        if (duty != mover && duty->kept.was_tried && is_within && part_opposes(part, way))
+        bool has_begun = duty->kept.was_tried || !(mover || unit->house->is_paused);
+        if (duty != mover && has_begun && is_within && part_opposes(part, way))
             part_give_to_person(part, unit->house->wall);
     }
     unit_change(unit, mover ? CHANGE_KEPT : CHANGE_URGENT);
@@ -59,13 +67,37 @@ static void move(struct unit *unit, enum way way, double after, const struct dut
 
 void unit_ask(struct unit *unit, enum way way, const struct duty *asker) {
     enum seen goal = way == WAY_ON ? SEEN_ON : SEEN_OFF;
-    bool is_there = unit->kept.seen == goal && !unit->kept.has_vanished;
-    unit->kept.asked =
-        is_there && unit->presence != AWAY && unit->presence != UNHEARD ? WAY_NONE : way;
-    unit->kept.is_asked_by_hand = !asker;
+    bool is_heard = unit->presence == PRESENT || unit->presence == ASLEEP;
+    bool overtakes = unit->kept.asked != WAY_NONE && unit->kept.asked != way;
+    bool is_there = unit->kept.seen == goal && !unit->kept.vanished && is_heard && !overtakes;
+    if (overtakes)
+        unit->kept.overtaken_at = unit->house->wall;
+    /* The "off" may have worked unseen, so to find it dark will be no sign of a power cut. */
+    if (overtakes && way == WAY_ON && !is_heard)
+        unit->kept.seen = unit->kept.vanished = SEEN_NOTHING;
+    bool joins_person =
+        unit->kept.is_asked_by_hand && unit->kept.asked == way && unit->is_being_switched;
+    unit->kept.is_asked_by_hand = !asker || joins_person;
+    unit->kept.asked = is_there ? WAY_NONE : way;
     unit->asked_at = unit->house->steady;
+    unit->is_being_switched = true;
     move(unit, way, NEVER, asker);
     unit_change(unit, is_there ? CHANGE_KEPT : CHANGE_URGENT);
+}
+
+/* A person's "on" that has come to nothing must not explain a later start. */
+static void drop_vain_request(struct unit *unit) {
+    struct unit_kept *kept = &unit->kept;
+    if (kept->asked == WAY_ON && kept->is_asked_by_hand && !unit->is_being_switched &&
+        unit->presence == PRESENT && kept->seen == SEEN_OFF)
+        kept->asked = WAY_NONE;
+}
+
+void unit_end_request(struct unit *unit) {
+    enum way asked = unit->kept.asked;
+    unit->is_being_switched = false;
+    drop_vain_request(unit);
+    unit_change(unit, asked != unit->kept.asked ? CHANGE_KEPT : CHANGE_NONE);
 }
 
 /* Several projectors may tell of one power cut, each in its own time. */
@@ -76,7 +108,9 @@ static bool tells_of_new_cut(const struct part *part) {
 
 static void lose_power(struct unit *unit) {
     EACH_PART_OF_UNIT(part, unit) {
-        if (!part_lights(part) || !part->duty->kept.was_tried || unit->is_disabled)
+        /* One that a person has taken over since the boot still tells of the other gear. */
+        bool is_witness = part_lights(part) || part->suspects_cut;
+        if (!is_witness || !part->duty->kept.was_tried || unit->is_disabled)
             continue;
         if (tells_of_new_cut(part)) {
             EACH_DUTY(duty, part->duty->room) {
@@ -86,7 +120,8 @@ static void lose_power(struct unit *unit) {
                 }
             }
         }
-        part_renew(part, MOTIVE_POWER_CUT);
+        if (part_lights(part))
+            part_renew(part, MOTIVE_POWER_CUT);
     }
 }
 
@@ -108,43 +143,71 @@ void unit_review(struct unit *unit) {
     }
 }
 
+/* The machine has booted since it was lit. */
+static bool suspects_cut(const struct unit *unit) {
+    EACH_PART_OF_UNIT(part, unit) {
+        if (part->suspects_cut)
+            return true;
+    }
+    return false;
+}
+
 /* Nobody can tell a lamp that went out from a link that did. Only after a boot is it clear. */
 static void fall_silent(struct unit *unit) {
-    bool is_cut = false;
+    if (suspects_cut(unit))
+        lose_power(unit);
     EACH_PART_OF_UNIT(part, unit) {
-        is_cut = is_cut || part->suspects_cut;
         part->suspects_cut = false;
     }
-    if (is_cut)
-        lose_power(unit);
+}
+
+/* It was on, and after a gap it seems to warm. But so does one whose status lags behind an "off",
+ * so only where it gets to tells. */
+static bool seems_relit(struct unit_kept kept) {
+    return kept.seen == SEEN_WARMING && kept.vanished == SEEN_ON;
 }
 
 static void infer_off(struct unit *unit) {
     struct unit_kept *kept = &unit->kept;
     bool was_lit = unit_is_lit(unit);
-    kept->has_vanished = (was_lit || kept->has_vanished) && kept->asked != WAY_OFF;
+    if (was_lit || kept->asked == WAY_OFF)
+        kept->vanished = kept->asked == WAY_OFF ? SEEN_NOTHING : kept->seen;
     kept->seen = SEEN_OFF;
     if (kept->asked == WAY_OFF)
         kept->asked = WAY_NONE;
-    if (was_lit && !kept->has_vanished)
+    if (was_lit && !kept->vanished)
         fall_in_line(unit, WAY_OFF);
     unit->presence = ASLEEP;
     unit->may_sleep = true;
     fall_silent(unit);
 }
 
+/* Whichever way it goes now, one of two requests has asked for that. */
+static bool is_asked_both_ways(const struct unit *unit) {
+    return unit->house->wall < unit->kept.overtaken_at + ON_ITS_WAY_SECONDS;
+}
+
+/* It is on its way to where a person has asked for it, or has yet to turn round. */
+static bool follows_person(const struct unit *unit, struct unit_kept before, enum way way) {
+    bool is_pending = before.asked == way && unit->is_being_switched;
+    return before.is_asked_by_hand && before.moved == way &&
+           (is_pending || is_asked_both_ways(unit));
+}
+
 static void see_dark(struct unit *unit, struct glimpse glimpse, struct unit_kept before) {
-    bool was_lit = before.seen == SEEN_WARMING || before.seen == SEEN_ON || before.has_vanished;
+    bool was_lit = before.seen == SEEN_WARMING || before.seen == SEEN_ON || before.vanished;
     bool is_failed_start = before.asked == WAY_ON && before.seen != SEEN_ON;
-    bool is_asked = before.asked == WAY_OFF;
-    if (before.seen != glimpse.seen && !(before.asked == WAY_ON && before.is_asked_by_hand))
+    bool is_asked =
+        before.asked == WAY_OFF || (is_asked_both_ways(unit) && glimpse.seen == SEEN_COOLING);
+    if (before.seen != glimpse.seen && !follows_person(unit, before, WAY_ON))
         fall_in_line(unit, WAY_OFF);
-    if (is_asked || unit->is_blocked)
+    if ((is_asked && !suspects_cut(unit)) || unit->is_blocked)
         return;
     if (glimpse.seen == SEEN_COOLING) {
-        if (!is_failed_start && before.seen != SEEN_COOLING && before.seen != SEEN_NOTHING)
+        if (!is_asked && !is_failed_start && before.seen != SEEN_COOLING &&
+            before.seen != SEEN_NOTHING)
             move(unit, WAY_OFF, glimpse.earlier_look_at, NULL);
-    } else if (was_lit && (glimpse.is_after_gap || before.has_vanished)) {
+    } else if (was_lit && (glimpse.is_after_gap || before.vanished)) {
         lose_power(unit);
     } else if (was_lit && !is_failed_start) {
         move(unit, WAY_OFF, glimpse.earlier_look_at, NULL);
@@ -153,13 +216,18 @@ static void see_dark(struct unit *unit, struct glimpse glimpse, struct unit_kept
 
 static void see_lit(struct unit *unit, struct glimpse glimpse, struct unit_kept before) {
     bool was_dark = before.seen == SEEN_OFF || before.seen == SEEN_COOLING;
-    bool was_on = (before.seen == SEEN_ON && glimpse.is_after_gap) || before.has_vanished;
-    bool is_waited_for = before.asked == WAY_OFF && before.is_asked_by_hand;
-    if (was_dark && !before.has_vanished && !is_waited_for)
+    bool was_on = (before.seen == SEEN_ON && glimpse.is_after_gap) || before.vanished == SEEN_ON;
+    if (was_dark && !before.vanished && !follows_person(unit, before, WAY_OFF))
         fall_in_line(unit, WAY_ON);
-    if (was_on && glimpse.seen == SEEN_WARMING)
+    /* It has obeyed, and been lit since. */
+    if (was_dark && before.asked == WAY_OFF && !unit->is_being_switched)
+        unit->kept.asked = WAY_NONE;
+    bool is_warming_anew = was_on && glimpse.seen == SEEN_WARMING;
+    if (is_warming_anew ? suspects_cut(unit) : seems_relit(before))
         lose_power(unit);
-    if (was_dark && !glimpse.is_after_gap && before.asked != WAY_ON)
+    else if (is_warming_anew)
+        unit->kept.vanished = SEEN_ON;
+    if (was_dark && !glimpse.is_after_gap && before.asked != WAY_ON && !is_asked_both_ways(unit))
         move(unit, WAY_ON, glimpse.earlier_look_at, NULL);
 }
 
@@ -173,22 +241,46 @@ static void come_back(struct unit *unit) {
     }
 }
 
+/* It has just told its power. If it is lit, its loss will be news. */
+static void note_witness(struct unit *unit) {
+    EACH_PART_OF_UNIT(part, unit) {
+        part->suspects_cut = false;
+        if (part->kept.missed_gear && part_is_watched(part) && unit_is_seen_lit(unit)) {
+            part->kept.missed_gear = false;
+            unit_change(unit, CHANGE_KEPT);
+        }
+    }
+}
+
 void unit_see(struct unit *unit, struct glimpse glimpse) {
     struct unit_kept *kept = &unit->kept, before = unit->kept;
     bool was_present = unit->presence == PRESENT;
-    glimpse.is_after_gap = glimpse.is_after_gap || unit->presence == UNHEARD;
-    unit->earlier_look_at = unit->presence == UNHEARD ? LONG_AGO : glimpse.earlier_look_at;
+    glimpse.is_after_gap = glimpse.is_after_gap || unit->has_gap || unit->presence == UNHEARD;
+    /* A silence that passes for warming or cooling only repeats what a key has asked for. */
+    bool is_guess = glimpse.is_inferred && glimpse.seen != SEEN_OFF;
+    bool has_told_cooling = was_present && kept->seen == SEEN_COOLING && kept->asked == WAY_NONE;
+    unit->has_gap = is_guess && !(glimpse.seen == SEEN_COOLING && has_told_cooling);
+    if (is_guess && glimpse.seen == SEEN_COOLING && unit_is_lit(unit)) {
+        kept->seen = SEEN_COOLING;
+        unit_change(unit, CHANGE_KEPT);
+    }
+    if (is_guess)
+        return;
+    if (!seems_relit(before))
+        unit->earlier_look_at = unit->presence == UNHEARD ? LONG_AGO : glimpse.earlier_look_at;
     if (glimpse.is_inferred) {
         infer_off(unit);
         unit_change(unit, before.seen != kept->seen || before.asked != kept->asked ? CHANGE_KEPT
                                                                                    : CHANGE_SHOWN);
         return;
     }
-    if (was_present && glimpse.seen == before.seen && !glimpse.is_after_gap)
+    if (was_present && glimpse.seen == before.seen && !glimpse.is_after_gap) {
+        note_witness(unit);
         return;
+    }
     unit->presence = PRESENT;
     kept->seen = glimpse.seen;
-    kept->has_vanished = false;
+    kept->vanished = SEEN_NOTHING;
     if (glimpse.seen == (kept->asked == WAY_ON ? SEEN_ON : SEEN_OFF))
         kept->asked = WAY_NONE;
     if (!was_present)
@@ -197,12 +289,9 @@ void unit_see(struct unit *unit, struct glimpse glimpse) {
         see_lit(unit, glimpse, before);
     else
         see_dark(unit, glimpse, before);
-    bool is_same = before.seen == kept->seen && before.asked == kept->asked && !before.has_vanished;
-    EACH_PART_OF_UNIT(part, unit) {
-        is_same = is_same && !(part->kept.missed_gear && unit_is_lit(unit));
-        part->kept.missed_gear = part->kept.missed_gear && !unit_is_lit(unit);
-        part->suspects_cut = false;
-    }
+    drop_vain_request(unit);
+    bool is_same = before.seen == kept->seen && before.asked == kept->asked && !before.vanished;
+    note_witness(unit);
     unit_review(unit);
     unit_change(unit, is_same ? CHANGE_SHOWN : CHANGE_KEPT);
 }

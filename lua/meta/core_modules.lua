@@ -69,8 +69,21 @@ function child.output_file(text, status, signal) end
 ---@field body_limit integer
 local transfer = {}
 
----Starts one HTTP request. `headers` are lines, each ended by a zero byte. The cause of a success is "none".
----@param settings {url: string, method: string, headers: string, body?: string, ca_file?: string}
+---@class projector.core.Transfer
+---@field url string
+---@field method? string of an HTTP request
+---@field headers? string lines, each ended by a zero byte
+---@field body? string
+---@field ca_file? string
+---@field mail_to? string makes it a mail, whose whole message is `body`
+---@field mail_from? string
+---@field user? string
+---@field password? string
+---@field needs_tls? boolean
+---@field tries_tls? boolean
+
+---Starts one HTTP request, or one mail. The cause of a success is "none".
+---@param settings projector.core.Transfer
 ---@param on_end fun(cause: string, detail: string, status: integer, head: string, body: string, redirect: string?)
 ---@return userdata? transfer keep it in a `<close>` variable, which abandons and frees it
 ---@return string? problem

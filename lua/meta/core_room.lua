@@ -1,10 +1,11 @@
 ---@meta projector.core.room
+-- luacheck: no unused
 -- The machine of engine/room/, whose headers give its rules. An owner is the Lua table that an object is added for,
 -- and is what comes back for it. A method of an object that has been removed raises.
 
 ---@alias projector.core.Ruling "do"|"done"|"persons"|"other_room"|"aside"
 ---@alias projector.core.StepRuling "do"|"done"|"held"|"done_but_for_projectors"|"held_but_for_projectors"
----@alias projector.core.Ending "done"|"blamed"|"failed"|"cancelled"
+---@alias projector.core.Ending "done"|"blamed"|"failed"|"stopped"
 ---@alias projector.core.OrderKind "run"|"stop"|"tell_pause"|"wake"|"look"
 ---@alias projector.core.Motive "first"|"again"|"power_cut"|"return"|"repair"|"linger"|"release"|"addition"
 
@@ -39,6 +40,7 @@ function Room:advance(now, is_open, since, was_open, was_since, were_edited, nex
 
 ---@class projector.core.Duty
 ---@field note_rule fun(self: projector.core.Duty, since?: integer)
+---@field expect fun(self: projector.core.Duty, unit: projector.core.Unit)
 ---@field extend fun(self: projector.core.Duty)
 ---@field forgive fun(self: projector.core.Duty)
 ---@field rewind fun(self: projector.core.Duty)
@@ -67,8 +69,9 @@ function Room:advance(now, is_open, since, was_open, was_since, were_edited, nex
 ---@field remove fun(self: projector.core.Duty)
 
 ---@class projector.core.Unit
----@field see fun(self: projector.core.Unit, power: projector.Power, inferred?: boolean, gap?: boolean, earlier?: number)
+---@field see fun(self: projector.core.Unit, seen: projector.Power, inferred?: boolean, gap?: boolean, earlier?: number)
 ---@field miss fun(self: projector.core.Unit, may_sleep?: boolean)
+---@field end_request fun(self: projector.core.Unit)
 ---@field ask fun(self: projector.core.Unit, way: projector.Way, asker?: projector.core.Duty)
 ---@field set_blocked fun(self: projector.core.Unit, is_blocked: boolean)
 ---@field set_disabled fun(self: projector.core.Unit, is_disabled: boolean)

@@ -28,10 +28,17 @@ function projector.schedule(options) end
 ---@field open string a scene
 ---@field close string a scene
 ---@field except? string|string[] dates, ranges and calendars
+---@field name? string the room's; by default that of `close`, without a last "off"
+---@field linger? projector.Duration what a person lights while the room is closed is switched off after this long
 
 ---States when a room is open. After a power cut the engine runs whichever of the two scenes is due.
 ---@param options projector.HoursOptions
 function projector.hours(options) end
+
+---Whether a room is open by its hours, with the days that staff have changed.
+---@param room? string any room by default
+---@return boolean
+function projector.is_open(room) end
 
 ---@class projector.SequenceOptions
 ---@field [integer] projector.Target|projector.Target[]|{ on?: fun(), off?: fun() } a list goes together

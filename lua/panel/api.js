@@ -5,16 +5,25 @@
  * @typedef {{power?: string, input?: string, preset?: string, picture_mute?: boolean, faults?: string[],
  *   lamp_hours?: number}} State
  * @typedef {{name: string, model_name: string, online: boolean | null, offline_since: string | null,
- *   error: Failure | null, state: State, wanted_power: string | null}} Device
+ *   error: Failure | null, state: State, wanted_power: string | null, disabled: boolean,
+ *   disabled_until: string | null}} Device
  * @typedef {{name: string, kind: string, access: string, group: string, values?: string[], min?: number,
  *   max?: number}} Item
  * @typedef {{text: string, at: number, seconds: number | null, error: string | null}} Step
  * @typedef {{id: number, scene: string, trigger: string, status: string, started: string, seconds: number | null,
  *   doing: string | null, error: Failure | null, reason: string | null, steps?: Step[], steps_left_out?: number}} Run
  * @typedef {{name: string, mode: string, runs: Run[]}} Scene
- * @typedef {{open: string, close: string, spans: {from: string | null, to: string | null}[]}} Hours
+ * @typedef {{room: string, open: string, close: string, spans: {from: string | null, to: string | null}[]}} Hours
  * @typedef {{now: string, timezone: string, paused: boolean, until: string | null, more: boolean, hours: Hours[],
  *   runs: {time: string, scene: string, trigger: string}[]}} Schedule
+ * @typedef {{from: string, to: string}} Span
+ * @typedef {{name: string, open: boolean, until: string | null, linger: number | null,
+ *   owes: {what: string, since: string, projectors: string[], reason: string | null} | null,
+ *   manual: {device: string, until: string | null, lingers: boolean}[], changes: {day: string}[]}} Room
+ * @typedef {{name: string, changed: boolean, spans: Span[], usual: Span[]}} RoomDay
+ * @typedef {{kind: string, subject: string, text: string, since: string}} Alert
+ * @typedef {{lamp_hours_limit: number | null, projectors: {name: string, lamp_hours: number | null, hours_lit: number,
+ *   starts: number, hours_unreachable: number, lamp_due: string | null}[]}} Usage
  */
 
 const TOKEN_KEY = "projector.token";

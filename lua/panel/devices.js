@@ -44,7 +44,8 @@ function createCard(device) {
     setText(word, condition.word);
     setText(detail, condition.detail);
     setText(faults, state.faults?.length ? `Fault: ${state.faults.map(label).join(", ")}` : "");
-    setText(facts, state.lamp_hours === undefined ? device.model_name
+    element.classList.toggle("disabled", device.disabled);
+    setText(facts, device.disabled ? "Out of service" : state.lamp_hours === undefined ? device.model_name
       : `Lamp ${Math.round(state.lamp_hours).toLocaleString("en")} h`);
   }
   return { element, update };
@@ -53,7 +54,8 @@ function createCard(device) {
 const showCards = lastingList(byId("devices"), (/** @type {Device} */ device) => device.name, createCard);
 
 function summary() {
-  const troubled = devices.filter((device) => device.online === false || device.state.faults?.length).length;
+  const troubled =
+    devices.filter(({ disabled, online, state }) => !disabled && (online === false || state.faults?.length)).length;
   return `${devices.filter(isOn).length} of ${devices.length} on`
     + (troubled ? ` · ${troubled} ${troubled === 1 ? "needs" : "need"} attention` : "");
 }

@@ -56,7 +56,7 @@ function createRow(run) {
     setIcon(badge, look.icon);
     const took = run.seconds === null || run.status === "skipped" ? ""
       : ` ${run.status === "done" ? "in" : "after"} ${duration(run.seconds)}`;
-    setText(outcome, `${look.word}${took} · ${TRIGGERS[run.trigger] ?? run.trigger}`);
+    setText(outcome, `${look.word}${took} · ${run.trigger.replace(/^[^,]*/, (who) => TRIGGERS[who] ?? who)}`);
     setText(time, moment(run.started));
     if (!isActive(run) && document.activeElement === stop) details.querySelector("summary")?.focus();
     stop.hidden = !isActive(run);

@@ -4,6 +4,7 @@ import { ask, messageOf, path } from "./api.js";
 import { conditionOf, isOn } from "./condition.js";
 import { byId, icon, make, setText } from "./dom.js";
 import { createRemote } from "./remote.js";
+import { showService } from "./service.js";
 import { createSetting } from "./setting.js";
 import { label, sentence } from "./words.js";
 
@@ -90,6 +91,7 @@ function showTabs(name, { items, keys }) {
 /** @param {Device} latest */
 function showState(latest) {
   device = latest;
+  showService(latest);
   const { word, detail } = conditionOf(latest);
   setText(byId("sheet-state"), [latest.model_name, word, detail].filter(Boolean).join(" · "));
 }

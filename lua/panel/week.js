@@ -1,18 +1,22 @@
 // The coming week as a picture, and the pause.
 
 import { ask } from "./api.js";
+import { openDay } from "./day.js";
 import { byId, make, setText } from "./dom.js";
 import { complain, speak } from "./notices.js";
-import { clock, dayName, daysFromToday, moment, setNow } from "./words.js";
+import { allRooms, showRooms } from "./rooms.js";
+import { clock, dateOf, dayName, daysFromToday, moment, setNow } from "./words.js";
 
 /** @typedef {import("./api.js").Schedule} Schedule */
 
 const DAYS = 7;
 const COLORS = 4;
+const LANES_AT_MOST = 8;
 const COMING_SHOWN = 3;
 const SPOKEN_A_DAY_AT_MOST = 12;
 
 const length = /** @type {HTMLSelectElement} */ (byId("pause-length"));
+const room = /** @type {HTMLSelectElement} */ (byId("week-room"));
 let isPaused = false;
 let fetches = 0;
 
@@ -27,6 +31,18 @@ function mark(kind, from, to, title) {
   element.style.left = `${100 * Math.max(0, from)}%`;
   if (to !== undefined) element.style.width = `${100 * (Math.min(1, to) - Math.max(0, from))}%`;
   return element;
+}
+
+/** @param {number} day */
+const isChanged = (day) => allRooms().some(({ name, changes }) =>
+  (room.hidden || name === room.value) && changes.some((change) => change.day === dateOf(day)));
+
+/** @param {number} day */
+function dayButton(day) {
+  const name = `Change the hours of ${day ? dayName(day, { weekday: "long" }) : "today"}`;
+  const button = make("button", { id: `day-${day}`, "aria-haspopup": "dialog", "aria-label": name });
+  button.onclick = () => openDay(day, room.hidden ? undefined : room.value).catch(complain);
+  return button;
 }
 
 /** @param {Schedule} schedule @param {number} day */
@@ -49,8 +65,9 @@ function row(schedule, day) {
   if (schedule.until && at(schedule.until) > 0) track.append(mark("held", at(schedule.now), at(schedule.until)));
   if (day === 0) track.append(mark("now", at(schedule.now)));
   const spoken = texts.slice(0, SPOKEN_A_DAY_AT_MOST).join(", ") + (texts[SPOKEN_A_DAY_AT_MOST] ? ", and more" : "");
-  return make("li", {}, make("span", { class: "day" }, day ? dayName(day, { weekday: "short" }) : "Today"), track,
-    make("span", { class: "unseen" }, spoken || "no run"));
+  return make("li", {},
+    make("span", { class: isChanged(day) ? "day changed" : "day" }, day ? dayName(day, { weekday: "short" }) : "Today"),
+    track, make("span", { class: "unseen" }, spoken || "no run"), schedule.hours.length > 0 && dayButton(day));
 }
 
 /** @param {Schedule} schedule */
@@ -66,6 +83,8 @@ function picture(schedule) {
     make("ul", { class: "legend", "aria-hidden": "true" },
       ...hours.map((each, position) => key(`color-${position % COLORS}`, `${each.open} → ${each.close}`)),
       runs.some((run) => run.trigger === "schedule") && key("dot", "scheduled run"),
+      Array.from({ length: DAYS }, (_, day) => isChanged(day)).includes(true) && make("li", {}, "* changed"),
+      hours.length > 0 && make("li", {}, "Tap a day to change its hours."),
       schedule.more && make("li", {}, `Runs after ${moment(runs[runs.length - 1].time)} are not drawn.`)),
     make("ol", { class: "coming", "aria-label": "Next runs" }, ...runs.slice(0, COMING_SHOWN).map((run) =>
       make("li", {}, make("span", { class: "name" }, run.scene),
@@ -73,16 +92,33 @@ function picture(schedule) {
   ];
 }
 
+/** A site with many rooms is drawn one room at a time. @param {Schedule} schedule */
+function chooseRoom(schedule) {
+  const names = allRooms().map(({ name }) => name);
+  room.hidden = schedule.hours.length <= LANES_AT_MOST;
+  if (room.hidden) return;
+  if (names.length !== room.length || names.some((name, position) => room.options[position].value !== name)) {
+    const before = room.value;
+    room.replaceChildren(...names.map((name) => new Option(name, name, false, name === before)));
+  }
+  schedule.hours = schedule.hours.filter((hours) => hours.room === room.value);
+}
+
 /** @param {AbortSignal} [signal] */
 export async function refreshWeek(signal) {
   const own = ++fetches;
-  /** @type {Schedule} */
-  const schedule = await ask("GET", "schedule?limit=1000", undefined, signal);
+  /** @type {[Schedule, {rooms: import("./api.js").Room[]}]} */
+  const [schedule, { rooms }] =
+    await Promise.all([ask("GET", "schedule?limit=1000", undefined, signal), ask("GET", "hours", undefined, signal)]);
   setNow(schedule.now);
   if (own !== fetches) return;
+  showRooms(rooms);
+  chooseRoom(schedule);
+  const focused = byId("week").querySelector(":focus")?.id;
   const isEmpty = schedule.runs.length === 0 && schedule.hours.length === 0;
   byId("week").replaceChildren(...(isEmpty ? [make("p", { class: "empty" }, "Nothing is scheduled this week.")]
     : picture(schedule)));
+  if (focused) document.getElementById(focused)?.focus({ preventScroll: true });
   setText(byId("zone"), `${schedule.timezone.replace(/.*\//, "").replaceAll("_", " ")} time`);
   const state = schedule.until ? `Paused until ${moment(schedule.until)}` : "The schedule is on";
   if (isPaused !== schedule.paused) speak(state);
@@ -94,5 +130,6 @@ export async function refreshWeek(signal) {
   byId("pause-bar").classList.toggle("paused", isPaused);
 }
 
+room.onchange = () => refreshWeek().catch(complain);
 byId("pause").onclick = () =>
   (isPaused ? ask("DELETE", "schedule/pause") : ask("PUT", "schedule/pause", { for: length.value })).catch(complain);

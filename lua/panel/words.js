@@ -34,6 +34,9 @@ export const clock = (time) => time.slice(11, 16);
 /** @param {string} time @returns {number} days from the start of the site's today, with the time as the fraction */
 export const daysFromToday = (time) => (Date.parse(`${time.slice(0, 19)}Z`) - Date.parse(today)) / DAY_MS;
 
+/** @param {number} days from today @returns {string} such as 2027-01-05 */
+export const dateOf = (days) => new Date(Date.parse(today) + days * DAY_MS).toISOString().slice(0, 10);
+
 /** @param {number} days from today @param {Intl.DateTimeFormatOptions} form */
 export const dayName = (days, form) =>
   new Date(Date.parse(today) + days * DAY_MS).toLocaleDateString("en-GB", { ...form, timeZone: "UTC" });
@@ -51,7 +54,7 @@ export function duration(seconds) {
   if (seconds < 0.1) return `${Math.ceil(seconds * 1000)} ms`;
   if (seconds < 120) return `${seconds.toFixed(seconds < 10 ? 1 : 0)} s`;
   const minutes = Math.round(seconds / 60);
-  return minutes < 120 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+  return minutes < 120 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`.replace(" 0 min", "");
 }
 
 /** @param {import("./api.js").Failure} failure */

@@ -30,8 +30,13 @@ end)
 -- A scene may be plain data too: values for each projector or tag, set side by side.
 projector.scene("all off", { all = { power = "off" } })
 
--- The schedule, which `projector serve` keeps. `projector next` lists what is coming, and `projector rehearse` plays a
--- week of it in a moment.
+-- The hours, which `projector serve` keeps, also after a power cut. What a person lights outside them is switched off
+-- after `linger`. `projector next` lists what is coming, and `projector rehearse` plays a week of it in a moment.
 
-projector.schedule{ at = "Fri 20:00", scene = "movie night" }
-projector.schedule{ at = "daily 01:00", scene = "all off", catch_up = "4h" }
+projector.hours{ days = "Fri", from = "20:00", to = "01:00", open = "movie night", close = "all off", linger = "4h" }
+
+-- For a scene at set times: projector.schedule{ at = "daily 01:00", scene = "all off", catch_up = "4h" }
+
+-- What needs a person is in the log and `projector alerts`. To be told, add to = "https://ntfy.example/my-site".
+
+projector.alerts{ offline = "10m", lamp_hours = 1900 }

@@ -4,7 +4,7 @@
 --
 -- The projector is an emulator. For a real one, write its port: "/dev/serial/by-id/…" or "sdcp://192.0.2.10".
 
-projector.site{ name = "home", timezone = "Europe/London", latitude = 51.51, longitude = -0.13 }
+projector.site{ name = "home", timezone = "Europe/London" }
 
 local cinema = projector.open{ name = "cinema", model = "vw1100es", port = "emulator?speed=10" }
 
@@ -25,7 +25,6 @@ projector.sequence("cinema", { screen, cinema, amplifier, gap = "1s" })
 projector.scene("movie night", function(args)
   projector.run("cinema on")
   cinema:apply{ input = args.input or "hdmi1", preset = "Cinema Film 1", picture_position = "2.35:1" }
-  if cinema:get("lamp_hours") > 1900 then projector.log("order a new lamp") end
 end)
 
 projector.scene("game", function()
@@ -40,7 +39,8 @@ projector.scene("interval", function()
   projector.sleep("10m")
 end, { mode = "restart" })
 
-projector.schedule{ at = "Fri sunset+30m", scene = "movie night", catch_up = "30m" }
+-- Friday is film night. At any other time, what is left on goes off after five hours, for whoever sleeps on the sofa.
+projector.hours{ days = "Fri", from = "20:00", to = "00:30", open = "movie night", close = "cinema off", linger = "5h" }
 
--- For whoever falls asleep on the sofa.
-projector.schedule{ at = "daily 02:00", scene = "cinema off", catch_up = "4h" }
+-- What needs a person is in the log and `projector alerts`. For your phone, add to = "https://ntfy.example/cinema".
+projector.alerts{ lamp_hours = 1900, left_on = "6h" }

@@ -43,15 +43,17 @@ end)
 
 projector.scene("talk", { cinema = { power = "on", input = "hdmi2", preset = "Bright TV" } })
 
--- Rules with the same scenes add up. After a power cut, whichever scene is due runs again.
+-- Rules that close with the same scene are one room. After a power cut, whichever scene is due runs again. What a
+-- person lights while the room is closed is switched off after `linger`.
 local CLOSED = { "2026-12-24..2026-12-26", "closed.ics" }
 projector.hours{ days = "Tue..Sun", from = "09:45", to = "18:15", open = "open", close = "gallery off",
-  except = CLOSED }
+  except = CLOSED, linger = "4h" }
 projector.hours{ days = "Thu", from = "18:00", to = "21:15", open = "open", close = "gallery off", except = CLOSED }
 
 projector.sequence("facade", { facade })
-projector.hours{ from = "sunset+20m", to = "23:00", open = "facade on", close = "facade off" }
+projector.hours{ from = "sunset+20m", to = "23:00", open = "facade on", close = "facade off", linger = "2h" }
 
-projector.on("fault", function(event)
-  projector.log(event.device .. " needs a technician")
-end)
+-- What needs a person is in the log, the panel and `projector alerts`. To have it sent to somebody as well, add
+--     to = { "https://ntfy.example/museum", "mailto:it@example.org" }, report = "Mon 07:00",
+--     smtp = projector.secret("SMTP_URL"), from = "museum@example.org",
+projector.alerts{ offline = "10m", lamp_hours = 1900 }

@@ -15,24 +15,19 @@ local HOLIDAYS = { "2026-12-21..2027-01-01", "2027-02-15..2027-02-19", "2027-06-
 
 -- A scene can be plain data: the values for each projector or tag.
 projector.scene("assembly", { hall = { power = "on", input = "input_a", picture_mute = false } })
-projector.scene("end of assembly", { hall = { power = "off" } })
-projector.scene("all off", { classrooms = { power = "off" }, hall = { power = "off" } })
+projector.scene("hall off", { hall = { power = "off" } })
+projector.scene("classrooms off", { classrooms = { power = "off" } })
 
-projector.scene("lamp report", function()
-  local hours = projector.group({ "classrooms", "hall" }):get("lamp_hours")
-  local last_month = projector.store.get("lamp hours") or hours
-  for _, p in ipairs(projector.group({ "classrooms", "hall" })) do
-    local burnt = hours[p.name] - (last_month[p.name] or hours[p.name])
-    projector.log(("%s: %.0f hours, %.0f of them in the last month"):format(p.name, hours[p.name], burnt))
-  end
-  projector.store.set("lamp hours", hours)
-end)
+-- The hall is open for the assembly. At other times, what a teacher lights there is switched off after three hours.
+projector.hours{ days = "Mon", from = "8:15am", to = "9:00am", open = "assembly", close = "hall off",
+  except = HOLIDAYS, linger = "3h" }
 
-projector.hours{ days = "Mon", from = "8:15am", to = "9:00am", open = "assembly", close = "end of assembly",
-  except = HOLIDAYS }
-projector.schedule{ at = { "weekdays 4:30pm", "daily 10pm" }, scene = "all off", catch_up = "2h" }
-projector.schedule{ at = "*-*-01 07:00", scene = "lamp report", catch_up = "7d" }
+-- In lessons the classrooms are the teachers', so their opening switches nothing. Their closing puts out every lamp.
+projector.scene("lessons", function() projector.log("lessons begin") end)
+projector.hours{ days = "weekdays", from = "7:30am", to = "4:30pm", open = "lessons", close = "classrooms off",
+  except = HOLIDAYS, linger = "3h" }
 
-projector.on("fault", function(event)
-  projector.log(event.device .. " needs a technician")
-end)
+-- What needs a person is in the log and `projector alerts`, and `projector usage` has each lamp's hours. For mail, add
+--     to = "mailto:it@example.org", report = "*-*-01 07:00",
+--     smtp = projector.secret("SMTP_URL"), from = "projectors@example.org",
+projector.alerts{ lamp_hours = 2500 }

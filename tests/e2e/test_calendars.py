@@ -7,7 +7,6 @@ import threading
 import zipfile
 
 import serving
-import support
 
 SECRET = "/ical/private-7f3a9c51d2e8/basic.ics?key=0b6e44a1c97d"
 SCENES = """
@@ -105,8 +104,8 @@ class Addresses(CalendarCase):
                   "cut_short": "cut short", "sign_in": "sign-in page", "gone": "410; the calendar is gone"}
         for count, (manner, cause) in enumerate(causes.items(), 1):
             server.manner = manner
-            daemon.wait_for_count(r"^alert: ", count)
-            self.assertRegex([line for line in daemon.log if line.startswith("alert: ")][-1],
+            daemon.wait_for_count(r"^alert calendar: ", count)
+            self.assertRegex([line for line in daemon.log if line.startswith("alert calendar: ")][-1],
                              rf"127\.0\.0\.1:\d+/\.\.\..*{cause}.*last good copy stays in force.*site\.lua:1")
             self.assertEqual(self.eval(IS_OPEN), "true")
             server.manner = "good"
@@ -137,7 +136,7 @@ class Addresses(CalendarCase):
                 self.assert_no_secret(process.stdout + process.stderr)
 
         daemon = self.serve(env={**clock, **secret})
-        daemon.wait_for("alert: .*refused")
+        daemon.wait_for("alert calendar: .*refused")
         self.assertEqual(self.eval(IS_OPEN), "true")
         self.assertEqual(daemon.count("hall is shut"), 0)
 
@@ -145,7 +144,7 @@ class Addresses(CalendarCase):
         server = self.server(NOW, booking("09T1800", "09T2000", "Talk"))
         self.hours(f'calendar = "{server.url}", matching = "film"', f'calendar = "{server.url}", matching = "talk"')
         clock = self.set_clock(NOON)
-        self.assertEqual(self.output("complete", "scene", "o", env=clock).split(), ["on", "off"])
+        self.assertEqual(self.output("complete", "--", "zsh", "scene", "o", env=clock).split(), ["words", "on", "off"])
         self.output("eval", "1", env=clock)
         self.assertEqual(server.paths, [])
         self.assertEqual([rule.get("time") for rule in self.json("check", env=clock)["rules"]],
@@ -159,7 +158,7 @@ class Addresses(CalendarCase):
         process = self.projector("check", status=2)
         self.assertRegex(process.stderr, r"site\.lua:1: .*410.*\n.*site\.lua:2: .*webcal stands for https")
         self.assert_no_secret(process.stderr)
-        self.serve().wait_for("alert: .*410.*counts as empty")
+        self.serve().wait_for("alert calendar: .*410.*counts as empty")
 
 
 class Files(CalendarCase):
@@ -175,7 +174,7 @@ class Files(CalendarCase):
 
         self.write("closed.csv", "<html><body>Sign in</body></html>")
         daemon = self.serve(env=clock)
-        daemon.wait_for("alert: .*closed.csv: it is a web page.*last good copy")
+        daemon.wait_for("alert calendar: .*closed.csv: it is a web page.*last good copy")
         self.assertEqual((self.eval(IS_OPEN), daemon.count("hall is open")), ("false", 0))
 
     def test_a_script_with_no_daemon_reads_the_file(self):
@@ -200,7 +199,7 @@ class Files(CalendarCase):
     def test_many_yearly_events_and_many_runs(self):
         days = [datetime.date(2020, 1, 1) + datetime.timedelta(number % 330) for number in range(1300)]
         self.write("closed.ics", calendar(*([f"DTSTART;VALUE=DATE:{day:%Y%m%d}", "RRULE:FREQ=YEARLY"] for day in days)))
-        self.site('projector.schedule{ at = "Nov..Dec 9,12,15,18:00", scene = "on", except = "closed.ics" }' + SCENES)
+        self.site('projector.schedule{ at = "*-11,12-* 9,12,15,18:00", scene = "on", except = "closed.ics" }' + SCENES)
         runs = self.json("next", "--from", "2027-01-01", "--count", 2500)
         self.assertEqual((len(runs), runs[0]["time"][:13], runs[-1]["time"][:13]),
                          (2500, "2027-11-26T09", "2044-12-08T18"))

@@ -29,6 +29,19 @@ class Case(broker.TestCase):
         return daemon
 
 
+class Alerts(Case):
+    def test_each_is_told_and_those_that_stand_are_retained(self):
+        self.serve_hall('projector.open{ name = "alerts", model = "hw50es", port = "/nonexistent/tty", poll = 0.1 }\n'
+                        "projector.alerts{ offline = 0.5 }")
+        self.seen.until(lambda: '"count":1' in self.seen.latest().get(HALL + "alerts", ""), "an alert")
+        [alert] = json.loads(self.broker.retained()[HALL + "alerts"])["alerts"]
+        self.assertEqual((alert["kind"], alert["subject"]), ("offline", "alerts"))
+        self.output("disable", "alerts")
+        self.seen.expect(HALL + "alerts", '{"alerts":[],"count":0}')
+        self.assertIs(json.loads(self.seen.payloads(HALL + "alert")[-1])["raised"], False)
+        self.assertNotIn(HALL + "alert", self.broker.retained())
+
+
 class Commands(Case):
     def test_state_commands_and_failures(self):
         daemon = self.serve_hall()

@@ -49,7 +49,8 @@ class Description(web.TestCase):
         self.sample("POST /api/v1/scenes/{scene}", 500, query="?wait=true", scene="broken")
         run = self.sample("POST /api/v1/scenes/{scene}", 202, scene="long")["id"]
         events.wait_for("run", doing="hall: wait for lamp_hours")
-        for path in ("/", "/healthz", "/metrics", "/api/v1/scenes", "/api/v1/runs", "/api/v1/schedule"):
+        for path in ("/", "/healthz", "/metrics", "/api/v1/scenes", "/api/v1/runs", "/api/v1/schedule",
+                     "/api/v1/usage"):
             self.sample("GET " + path, 200)
         self.sample("GET /api/v1/runs/{id}", 200, id=run)
         self.sample("DELETE /api/v1/runs/{id}", 200, id=run)
@@ -63,9 +64,10 @@ class Description(web.TestCase):
         self.sample("DELETE /api/v1/hours/{day}", 200, day="tomorrow")
         self.at_emulator("fault", "overheat")
         for name in ("site", "device", "run", "pause", "failure", "change", "online", "fault", "scene_failed",
-                     "room", "hours"):
+                     "room", "hours", "alert"):
             if name not in dict(events.seen):
                 events.wait_for(name)
+        self.sample("GET /api/v1/alerts", 200)
         self.token = None
         self.sample("GET /api/v1/devices", 401)
 

@@ -156,7 +156,7 @@ class Record(serving.TestCase):
         self.assertEqual(daemon.count("^run "), 0, "nothing runs again")
         self.assertEqual(before - rows(), set())
         self.assertEqual(sorted(row[0].split("\t")[0] for row in rows() - before),
-                         ["duty", "duty", "lamp", "room", "unit"])
+                         ["duty", "duty", "lamp", "room", "seen", "unit", "usage"])
 
 
 class Boot(serving.TestCase):

@@ -67,7 +67,7 @@ class Check(support.TestCase):
             projector.scene("loop", function() while true do projector.sleep("1h") end end)
             projector.schedule{ at = "2021-01-01 08:00", scene = "on" }""")
         warnings = self.json("check")["warnings"]
-        for warning, words in zip(warnings, ('the argument "input"', "had not ended", "no run to come"), strict=True):
+        for warning, words in zip(warnings, ("no run to come", 'the argument "input"', "had not ended"), strict=True):
             self.assertIn(words, warning)
 
     def test_a_scene_is_tried_with_the_arguments_of_each_schedule(self):

@@ -110,7 +110,7 @@ class Restarts(serving.TestCase):
         self.set_clock("2030-01-07T08:59:59")
         log.wait_for("open: done")
         self.assertEqual(self.output("get", "p", "power"), "on\n")
-        self.assertEqual(log.count("state.db"), 1, str(log))
+        self.assertEqual([log.count(f"^{start}cannot use .*state.db") for start in ("", "alert state: ")], [1, 1])
         self.assertIn("only until the daemon stops", self.projector("pause").stderr)
         resource.prlimit(daemon.pid, resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
         self.assertEqual(daemon.stop().status, 0)

@@ -43,11 +43,13 @@ class Alone(serving.TestCase):
         stored = (self.state / "state.db").read_bytes()
         coming = self.projector("next", "--from", DAY, "--count", 5)
         self.assertEqual([line[8:16] + line[25:] for line in coming.stdout.splitlines()], [
-            "05T09:00\tfoyer on", "05T18:00\tfoyer off", "05T20:00\thall on", "06T02:00\thall off", "07T09:00\thall on"])
+            "05T09:00\tfoyer on", "05T18:00\tfoyer off", "05T20:00\thall on", "06T02:00\thall off",
+            "07T09:00\thall on"])
         self.assertRegex(coming.stderr, rf"\Astaff have changed Mon {DAY} in hall: 20:00..02:00 next day\n"
-                         r"staff have changed Tue 2037-01-06 in hall, foyer: closed\nthe schedule is paused until .*\n\Z")
+                         r"staff have changed Tue 2037-01-06 in hall, foyer: closed\n"
+                         r"the schedule is paused until .*\n\Z")
         rehearsal = self.projector("rehearse", "--from", DAY, "--for", "2d")
-        self.assertRegex(rehearsal.stdout, r"hall 1 +\S+ +6\.\d +1\nfoyer 1 +\S+ +0\.0 +0\n")
+        self.assertRegex(rehearsal.stdout, r"hall 1 +6\.0 +1\nfoyer 1 +0\.0 +0\n")
         self.assertRegex(rehearsal.stderr, "(?s)staff have changed.*foyer 1 is out of service\n.*paused")
         self.assertEqual((self.state / "state.db").read_bytes(), stored)
         self.assertNotIn("staff", self.projector("next", "--from", "2037-01-07").stderr)

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Shows that the checks can fail: breaks one rule at a time in a scratch copy, and expects the simulation or a search
+"""Shows that the checks can fail: breaks one rule at a time in a scratch copy, and expects a simulation or a search
 of every state to catch it.
 
 usage: break_rules.py [WORD]    only the rules whose names contain WORD
@@ -16,10 +16,11 @@ ROOT = Path(__file__).resolve().parents[2]
 SEEDS = range(1, 41)
 POWER, LAMP, GOAL = (f"engine/device/{name}.c" for name in ("power", "lamp", "goal"))
 EXCHANGE = "engine/queue/exchange.c"
+HOURS, PLAN, RUN, UNIT = (f"engine/room/{name}.c" for name in ("hours", "plan", "run", "unit"))
 
-# The rule, its file, the text that keeps it, the text that breaks it, and what is to catch it: the simulation, or the
+# The rule, its file, the text that keeps it, the text that breaks it, and what is to catch it: a simulation, or the
 # searches whose names match a pattern.
-SIMULATION = None
+SIMULATION, WEEKS = Path("tests/simulation/trial.lua"), Path("tests/simulation/weeks/trial.lua")
 RULES = [
     ("a fence follows a time-out", EXCHANGE, "if (ledger->count == 0 || (", "if (true || (", SIMULATION),
     ("fences go on until nothing is owed", "engine/queue/ledger.c", "if (span.count == 0) {", "if (true) {",
@@ -75,6 +76,25 @@ RULES = [
     ("an error blocks a lamp", LAMP, "if (news == 0)", "if (true)", "errors"),
     ("a restart keeps the failed starts", LAMP, "    lamp->errors = 0;\n",
      "    lamp->errors = lamp->failed_starts = 0;\n", "failed starts, through*"),
+    ("a room spares a person's projector", RUN, "    if (part->kept.is_persons)\n        return RULING_PERSONS;\n", "",
+     WEEKS),
+    ("a room spares what another has lit", RUN, "if (!part->duty->is_opening && unit_is_wanted_on(part->unit))",
+     "if (false)", WEEKS),
+    ("a room's retry skips the gear that is done", RUN, "    if (is_done)\n", "    if (false)\n", WEEKS),
+    ("a room's gear waits for a spared projector", RUN, "    if (duty_holds_gear(duty))\n", "    if (false)\n", WEEKS),
+    ("a room's gear follows once that is off", PLAN, "if (kept->is_gear_held && !is_gear_waiting &&", "if (false &&",
+     WEEKS),
+    ("a room runs again for a projector that is back", PLAN, "    double due = part->failed_at + part->back_off;\n",
+     "    double due = NEVER;\n    if (true)\n        return due;\n", WEEKS),
+    ("a room wakes one that may be asleep", PLAN, "if (part_lights(part) && unit->may_sleep &&", "if (false &&", WEEKS),
+    ("a room's linger ends", PLAN, "part->duty->room->linger - house->wall", "NEVER", WEEKS),
+    ("a room takes off after a gap for a power cut", UNIT, "(glimpse.is_after_gap || before.vanished)) {", "false) {",
+     WEEKS),
+    ("a room takes cooling for a person's doing", UNIT, "if (!is_asked && !is_failed_start &&", "if (false &&", WEEKS),
+    ("a room takes on after a gap for nobody's doing", UNIT, "if (was_dark && !glimpse.is_after_gap &&",
+     "if (was_dark &&", WEEKS),
+    ("a room keeps no person beyond its period", HOURS, ".steps = kept->steps,",
+     ".steps = kept->steps, .is_persons = kept->is_persons,", WEEKS),
 ]
 
 
@@ -88,20 +108,20 @@ def build(*arguments):
         sys.exit(result.stdout)
 
 
-def trial(copy, program, seed):
-    return run(program, "--virtual-time", "run", copy / "tests/simulation/trial.lua", str(seed))
+def trial(copy, program, script, seed):
+    return run(program, "--virtual-time", "run", copy / script, str(seed))
 
 
-def simulate(copy):
+def simulate(copy, script):
     """Returns what the first seed that fails has to say, or None."""
     build("--build", copy / "build", "--target", "projector")
     for seed in SEEDS:
-        result = trial(copy, copy / "build/projector", seed)
+        result = trial(copy, copy / "build/projector", script, seed)
         if result.returncode == 0:
             continue
         if not result.stdout.startswith("broken: "):
             sys.exit(f"seed {seed} failed, but names no invariant:\n{result.stdout}")
-        if trial(copy, copy / "sound", seed).returncode != 0:
+        if trial(copy, copy / "sound", script, seed).returncode != 0:
             sys.exit(f"seed {seed} fails with no rule broken")
         return f"seed {seed}, {result.stdout.splitlines()[0]}"
     return None
@@ -114,12 +134,12 @@ def search(copy, pattern):
     return found and f"the search, {found[0]}"
 
 
-def try_rule(copy, path, kept, broken, pattern):
+def try_rule(copy, path, kept, broken, check):
     source = (copy / path).read_text()
     if source.count(kept) != 1:
         sys.exit(f"{path} must have this exactly once: {kept}")
     (copy / path).write_text(source.replace(kept, broken))
-    verdict = simulate(copy) if pattern is SIMULATION else search(copy, pattern)
+    verdict = simulate(copy, check) if isinstance(check, Path) else search(copy, check)
     (copy / path).write_text(source)
     return verdict
 

@@ -6,6 +6,7 @@ local journal = require("simulation.journal")
 local lookup = require("projector.device.lookup")
 local owed = require("projector.device.owed")
 local tasks = require("projector.task")
+local witnesses = require("simulation.witness")
 
 local M = {}
 
@@ -14,8 +15,6 @@ local MIX = {
   "get", "get", "get", "get", "set", "set", "set", "set", "apply", "apply", "key", "key", "status",
 }
 local POWER_MIX = { "on", "on", "on", "on", "on", "off", "off", "off", "off", "off", "power_key" }
--- Five starts, each with two waking keys; and three times "off".
-local KEYS_OF_A_CALL_AT_MOST = { on = 10, off = 3 }
 local EXPECTED = {
   not_applicable = true, not_applied = true, timeout = true, unreachable = true, superseded = true, rejected = true,
 }
@@ -60,7 +59,7 @@ end
 
 function Call:switch(wanted)
   local witness = self.witness
-  local _ <close> = witness:permit(witness.model.power[wanted], KEYS_OF_A_CALL_AT_MOST[wanted])
+  local _ <close> = witness:permit(witness.model.power[wanted], witnesses.KEYS_OF_A_CALL_AT_MOST[wanted])
   if wanted == "on" then witness.lamp:note_call(tasks.context().ask) end
   journal.count(("asked: %s%s"):format(wanted, tasks.context().is_keeper and ", by a script that keeps it so" or ""))
   local deeds = owed.attempt() and owed.attempt().deeds

@@ -6,8 +6,12 @@ local hearsays = require("simulation.hearsay")
 local journal = require("simulation.journal")
 local lamps = require("simulation.lamp")
 local requests = require("simulation.requests")
+local tasks = require("projector.task")
 
 local M = {}
+
+-- Five starts, each with two waking keys; and three times "off".
+M.KEYS_OF_A_CALL_AT_MOST = { on = 10, off = 3 }
 
 local ITEMS = { "input", "preset", "picture_mute", "contrast", "brightness", "sharpness", "lamp_mode", "freeze" }
 
@@ -77,6 +81,17 @@ function Witness:permit(name, times, is_chosen)
   if name == self.model.power.on and not is_chosen then permit.heirs = self.writers end
   table.insert(self.permits, permit)
   return permit
+end
+
+---A room sends "on", with no scene, to a projector that may be asleep. That is a call like any other.
+function Witness:note_waking()
+  local permit, task = self:permit(self.model.power.on, M.KEYS_OF_A_CALL_AT_MOST.on), core.current()
+  self.lamp:note_call()
+  journal.count("asked: on, to wake it")
+  tasks.start(function()
+    local _ <close> = permit
+    task:wait()
+  end, { name = "the witness of a waking", background = true })
 end
 
 local Writer = {}

@@ -6,6 +6,7 @@ local journal = require("simulation.journal")
 local live = require("projector.schedule.live")
 local output = require("projector.task.output")
 local outside = require("projector.host.outside")
+local owed = require("projector.device.owed")
 local plan = require("simulation.plan")
 local randoms = require("simulation.random")
 local records = require("projector.schedule.records")
@@ -79,6 +80,11 @@ function M.start(seed, folder)
   events.listen(function(event, line)
     for _, witness in ipairs(event.name == "fault" and event.error and world.witnesses or {}) do
       if witness.line == line then witness.lamp:note_fault() end
+    end
+  end)
+  owed.listen(function(device, _, attempt)
+    for _, witness in ipairs(attempt and not tasks.context().run and world.witnesses or {}) do
+      if witness.line == device.line then witness:note_waking() end
     end
   end)
   state.open(nil)

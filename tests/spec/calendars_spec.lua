@@ -24,7 +24,8 @@ end
 
 local function site_with(fields, file, time)
   return running.at(time or "2027-01-04 06:00",
-    SCENES .. ('projector.hours{ open = "on", close = "off", %s }'):format(fields):gsub("FILE", ('"%s"'):format(file.path)))
+    SCENES .. ('projector.hours{ open = "on", close = "off", %s }')
+      :format(fields):gsub("FILE", ('"%s"'):format(file.path)))
 end
 
 ---The runs to come, up to 10 January.
@@ -49,6 +50,7 @@ spec.test("a room opens for each booking, and through short breaks", function()
   spec.equal(runs_of('calendar = FILE, matching = "film", before = "10m", after = "5m", bridge = "15m"', BOOKINGS),
     "04 09:50 on, 04 12:05 off, 04 12:21 on, 04 13:05 off")
   spec.equal(runs_of('calendar = FILE, matching = "łÓDŹ"', BOOKINGS), "05 23:00 on, 06 01:00 off")
+  spec.equal(runs_of('calendar = FILE, matching = "łO\u{301}dz\u{301}"', BOOKINGS), "05 23:00 on, 06 01:00 off")
   spec.equal(runs_of('calendar = FILE, matching = "f.lm"', BOOKINGS), "")
   spec.equal(runs_of("calendar = FILE", "Date;From;To\n05.01.2027;18:00;20:00"), "05 18:00 on, 05 20:00 off")
 end)
@@ -83,7 +85,8 @@ spec.test("bookings agree with a walk through the minutes, across the ends of bl
   local file <close> = file_of(table.concat(lines, "\n"))
   local site <close> = site_with('calendar = FILE, before = "30m", after = "15m", bridge = "30m"', file)
   for step = 0, steps do
-    local is_bridged = booked[step - 1] and (booked[step + 1] or booked[step + 2]) or booked[step - 2] and booked[step + 1]
+    local is_bridged = booked[step - 1] and (booked[step + 1] or booked[step + 2])
+      or booked[step - 2] and booked[step + 1]
     spec.equal(site.site.rooms[1].hours:is_open(start + step * 900), booked[step] or is_bridged or false, step)
   end
 end)

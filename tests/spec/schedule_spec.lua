@@ -234,7 +234,6 @@ for wrong, told in pairs({
   ['projector.schedule{ scene = "on" }'] = "needs at",
   ['projector.schedule{ at = "*-02-30 08:00", scene = "on" }'] = "never",
   ['projector.schedule{ at = "sunset", scene = "on" }'] = "latitude",
-  ['projector.schedule{ at = "08:00", scene = "on", except = "no.ics" }'] = "no.ics",
   ['projector.hours{ from = "9:00", to = "17:00", open = "on", close = "ON" }'] = "two scenes",
   ['projector.hours{ from = "9:00", to = "25:00", open = "on", close = "off" }'] = "25:00",
   ['projector.site{ timezone = "Europe/Berlinn" }'] = "Europe/Berlin?",

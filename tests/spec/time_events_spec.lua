@@ -75,7 +75,7 @@ spec.test("a list that could be misread is refused with its line", function()
     { "2026-12-26..2026-12-24", 1, "earlier date first" },
     { "2026-12-24 10:00", 1, "none to end" },
     { "2026-12-24,Eve,2026-12-26", 1, "header" },
-    { "2026-12-24,2026-12-25,2026-12-31", 1, "own line" },
+    { "2026-12-24,2026-12-25,2026-12-31", 1, "each entry a line" },
     { '2026-12-24\n2026-12-25,"Eve', 2, "never closed" },
     { "Please sign in", nil, "holds no date" },
     { "\n <html>2026-12-24</html>", nil, "web page" },

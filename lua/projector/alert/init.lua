@@ -100,8 +100,10 @@ function M.raise(kind, subject, text, id)
     since = before and before.since or core.wall(),
   }
   if before and before.subject == alert.subject and before.text == alert.text then return end
-  state.note(key, alert)
-  if before then tell_of_list() elseif read(key) then tell(alert, true, id or subject) end
+  state.together(function()
+    state.note(key, alert)
+    if before then tell_of_list() elseif read(key) then tell(alert, true, id or subject) end
+  end)
 end
 
 ---Does nothing unless the alert stands. Never waits.
@@ -110,8 +112,10 @@ end
 function M.clear(kind, id)
   local alert = M.find(kind, id)
   if not alert then return end
-  state.note(key_of(kind, id), nil)
-  tell(alert, false, id)
+  state.together(function()
+    state.note(key_of(kind, id), nil)
+    tell(alert, false, id)
+  end)
 end
 
 ---Clears every alert of a kind whose subject has gone.
@@ -159,7 +163,7 @@ function M.standing()
 end
 
 ---@param watcher fun(alert: projector.Alert, is_raised: boolean, id: string) told once as an alert is raised, and once
----as it is cleared; must not wait
+---as it is cleared; must not wait. What it notes in the state is stored along with that
 function M.watch(watcher)
   watchers[#watchers + 1] = watcher
 end

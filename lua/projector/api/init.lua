@@ -25,6 +25,7 @@ function M.on(...) return require("projector.site.events").on(...) end
 function M.sequence(...) return require("projector.scene.sequence").define(...) end
 function M.schedule(...) return require("projector.schedule.declare").schedule(...) end
 function M.hours(...) return require("projector.schedule.declare").hours(...) end
+function M.is_open(...) return require("projector.schedule.declare").is_open(...) end
 function M.alerts(...) return require("projector.api.alerts").declare(...) end
 function M.store.get(...) return require("projector.state.store").get(...) end
 function M.store.set(...) return require("projector.state.store").set(...) end

@@ -1,12 +1,16 @@
 -- All that a site keeps retained on its broker.
 
+local alerts = require("projector.alert")
 local home_assistant = require("projector.bridge.home_assistant")
+local json = require("projector.base.json")
 local known = require("projector.device.known")
 local names = require("projector.base.names")
 local topics = require("projector.mqtt.topics")
 local values = require("projector.model.values")
 
 local M = {}
+
+local ALERTS_LISTED_AT_MOST = 100
 
 ---@param site projector.Site
 ---@param device projector.Device
@@ -27,6 +31,15 @@ function M.presence(site, device, is_online)
   return topics.of_device(site.settings.name, device.name), is_online and "online" or "offline"
 end
 
+---@param site projector.Site
+---@return string topic
+---@return string payload
+function M.alerts(site)
+  local standing = alerts.standing()
+  local listed = table.move(standing, 1, math.min(#standing, ALERTS_LISTED_AT_MOST), 1, {})
+  return topics.of_site(site.settings.name, "alerts"), json.encode({ count = #standing, alerts = listed })
+end
+
 ---Entities come before their states, and the site is online when all else is in place.
 ---@param site projector.Site
 ---@return projector.mqtt.Retained[]
@@ -38,6 +51,7 @@ function M.whole(site)
     for _, item in ipairs(names.sorted(seen.values)) do add(M.value(site, device, item, seen.values[item])) end
     if seen.online ~= nil then add(M.presence(site, device, seen.online)) end
   end
+  add(M.alerts(site))
   add(topics.of_site(site.settings.name, "status"), "online")
   return list
 end

@@ -1,5 +1,6 @@
 -- The daemon's place on its broker: it follows the live site, publishes what is known, and takes commands.
 
+local alerts = require("projector.alert")
 local commands = require("projector.bridge.commands")
 local core = require("projector.core")
 local errors = require("projector.base.errors")
@@ -38,6 +39,7 @@ local COMMAND_BYTES_AT_MOST = 16 << 10
 ---@field devices table<projector.Line, projector.Device[]>
 ---@field models table<projector.Device, string> the name that each had told when it was announced
 ---@field refresh? projector.core.Timer
+---@field alerts_timer? projector.core.Timer
 ---@field birth? string the topic on which Home Assistant says that it has started
 
 ---@type projector.mqtt.Post?
@@ -75,7 +77,22 @@ local function tell(rest, body)
   if current then current.session:publish(topics.of_site(current.name, rest), json.encode(body)) end
 end
 
+---Many alerts at once make one list.
+local function show_alerts_soon()
+  local post = current
+  if not post or post.alerts_timer then return end
+  post.alerts_timer = core.after(REFRESH_SECONDS, function()
+    post.alerts_timer = nil
+    if post == current then post.mirror:set(picture.alerts(post.site)) end
+  end)
+end
+
 function M.start()
+  alerts.watch_list(show_alerts_soon)
+  alerts.watch(function(alert, is_raised)
+    alert.raised, alert.time = is_raised, core.wall()
+    tell("alert", alert)
+  end)
   known.listen(function(line, item, value)
     for _, device in ipairs(current and current.devices[line] or {}) do
       if device.inquiry and device.inquiry.name ~= current.models[device] then show_soon(current) end

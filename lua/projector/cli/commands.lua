@@ -36,7 +36,7 @@ M.NAMES = {
   "models", "ports", "discover", "emulate",
   "check", "next", "rehearse",
   "serve", "reload", "history", "cancel", "pause", "resume",
-  "hours", "disable", "enable",
+  "hours", "disable", "enable", "alerts", "usage",
   "fleet",
   "help",
 }

@@ -1,10 +1,12 @@
 -- projector serve: runs a site until it is told to stop.
 
+local alerts = require("projector.alert")
 local calendars = require("projector.schedule.calendar")
 local control = require("projector.daemon.control")
 local core = require("projector.core")
 local errors = require("projector.base.errors")
 local events = require("projector.site.events")
+local fallback = require("projector.daemon.fallback")
 local history = require("projector.scene.history")
 local limits = require("projector.task.limits")
 local lines = require("projector.device.line")
@@ -29,6 +31,7 @@ local M = {}
 local DAY_SECONDS = 86400
 -- For commands, web clients, the state and other gear.
 local SPARE_DESCRIPTORS = 256
+local TIDY_SECONDS = 0.1
 
 ---What serves a site to the outside. It is loaded when a site first has its field in projector.site{…}.
 ---@class projector.Service
@@ -43,10 +46,20 @@ local SERVICES = {
 }
 
 local loading = waiting.lock()
-local is_stopping = false
+local is_stopping, is_tidy_due = false, false
 
 local function tidy()
   if not is_stopping then ports.tidy(function() return not control.is_busy() and not runs.active()[1] end) end
+end
+
+---It looks at every port, so once is enough for runs that end together.
+local function tidy_soon()
+  if is_tidy_due then return end
+  is_tidy_due = true
+  core.after(TIDY_SECONDS, function()
+    is_tidy_due = false
+    tidy()
+  end)
 end
 
 ---@param site projector.Site
@@ -58,9 +71,10 @@ local function check_descriptors(site)
 end
 
 ---@param path string
+---@param copy? table<string, string> of the last site that loaded
 ---@return projector.Site
-local function take_up(path)
-  local site, decisions = site_file.load(path), {}
+local function take_up(path, copy)
+  local site, decisions = site_file.load(path, copy), {}
   local _ <close> = tasks.finally(function(failure)
     for _, decide in ipairs(decisions) do decide(failure == nil) end
   end)
@@ -76,6 +90,26 @@ local function take_up(path)
   check_descriptors(site)
   live.enter(site)
   warnings.log(site)
+  if not copy then
+    fallback.keep(site)
+    alerts.clear("site", "site")
+  end
+  return site
+end
+
+---@param path string
+---@return projector.Site
+local function take_up_or_fall_back(path)
+  local is_taken, result = pcall(take_up, path)
+  if is_taken then return result end
+  local copy = not is_stopping and not core.current().cancelled and fallback.read()
+  if not copy then error(result, 0) end
+  local has_worked, site = pcall(take_up, path, copy)
+  if not has_worked then
+    output.log_own("the last site that loaded fails too: " .. tostring(site))
+    error(result, 0)
+  end
+  alerts.raise("site", path, ("the site does not load, so the last one that did is running: %s"):format(result), "site")
   return site
 end
 
@@ -138,6 +172,8 @@ local function stop(listener)
   end
   if listener then listener:close() end
   live.leave()
+  monitor.stop(true)
+  fallback.stop()
   for _, service in ipairs(SERVICES) do
     if service.loaded then service.loaded.stop() end
   end
@@ -163,7 +199,8 @@ end
 ---@param path string of the site
 ---@param directory string of its state
 ---@param dispatcher projector.Dispatcher for the commands that come through its socket
-function M.serve(path, directory, dispatcher)
+---@param may_fall_back? boolean on the last site that loaded
+function M.serve(path, directory, dispatcher, may_fall_back)
   history.start()
   live.start()
   monitor.start()
@@ -175,19 +212,23 @@ function M.serve(path, directory, dispatcher)
   end, true)
   local _ <close> = lock_state(directory)
   local _ <close> = systemd.keep_alive()
-  state.report_to(output.log_own)
+  state.report_to(function(message)
+    output.log_own(message)
+    monitor.look_at_state()
+  end)
   state.open(directory, { owner = true })
   records.open(directory)
   calendars.start(directory)
+  fallback.start(directory)
   history.keep()
-  runs.watch(function(run) return run.finished and tidy() end)
+  runs.watch(function(run) return run.finished and tidy_soon() end)
   control.start(dispatcher, tidy)
   open.share_ports(function(port) return live.site and ports.holder(live.site, port) end)
 
   local listener
   local _ <close> = tasks.finally(function() stop(listener) end)
   require("projector.device.trace").prepare()
-  local site = tasks.start(take_up, { name = "the site" }, path):share()
+  local site = tasks.start(may_fall_back and take_up_or_fall_back or take_up, { name = "the site" }, path):share()
   listener = listen(directory)
   output.log_own(("serving %s: %s"):format(site.settings.name or path, site:summary()))
   systemd.notify("READY=1", "STATUS=" .. site:summary())

@@ -148,9 +148,10 @@ local function read_times(line)
 end
 
 ---@param line projector.Line
----@return projector.Known
-function M.of(line)
-  local knowledge, goal, read_at, now = line.knowledge, line.place.goal, read_times(line), core.now()
+---@param ... string the items whose values are wanted
+---@return projector.Known with no `ages` and no `counts`
+function M.in_brief(line, ...)
+  local knowledge, goal = line.knowledge, line.place.goal
   local known = {
     online = knowledge.is_online,
     offline_since = knowledge.offline_since,
@@ -158,9 +159,19 @@ function M.of(line)
     inferred = knowledge.is_inferred,
     wanted_power = goal and not goal.task.cancelled and goal.wanted or nil,
     values = {},
-    ages = {},
-    counts = line.core and line.core:counts() or {},
   }
+  for position = 1, select("#", ...) do
+    local name = select(position, ...)
+    if not knowledge.is_stale[name] then known.values[name] = M.copy(knowledge.values[name]) end
+  end
+  return known
+end
+
+---@param line projector.Line
+---@return projector.Known
+function M.of(line)
+  local known, knowledge, read_at, now = M.in_brief(line), line.knowledge, read_times(line), core.now()
+  known.ages, known.counts = {}, line.core and line.core:counts() or {}
   for name, value in pairs(knowledge.values) do
     if not knowledge.is_stale[name] then
       known.values[name] = M.copy(value)

@@ -77,6 +77,16 @@ function M.await_ports()
   awaits_ports = true
 end
 
+---The hours change all the time. A handler would notice that a poll has left them out, and an alert only at its limit.
+---@param line projector.Line
+---@return number? seconds for which they are not worth reading; nil for ever
+local function forecast_hours(line)
+  local seconds, alerts = line.emulator:seconds_to_change("lamp_hours"), line.owner and line.owner.site.settings.alerts
+  if not seconds or events.is_heard("change", line, "lamp_hours") then return seconds end
+  local left = alerts and alerts.lamp_hours and alerts.lamp_hours - line.emulator:peek("lamp_hours")
+  return left and left > 0 and math.max(seconds, (left - 1) * 3600) or nil
+end
+
 ---@type projector.core.DeviceEvents
 local EVENTS = {
   decode = slots.decode, status_in = slots.status_in, faults = slots.hear_faults, power = known.note_power,
@@ -95,8 +105,7 @@ function EVENTS.nameless(line) line:hear_name("") end
 function EVENTS.record(line) records.save(line.place) end
 function EVENTS.forecast(line, index)
   local name = line.slot_at[index].item.name
-  -- The hours change all the time, and only a handler would notice that a poll has left them out.
-  if name == "lamp_hours" and not events.is_heard("change", line, name) then return nil end
+  if name == "lamp_hours" then return forecast_hours(line) end
   return line.emulator:seconds_to_change(name)
 end
 

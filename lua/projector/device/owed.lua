@@ -11,12 +11,25 @@ local M = {}
 
 ---@alias projector.Way "on"|"off"
 
----@type fun(device: projector.Device, way: projector.Way, attempt?: projector.Attempt)?
-local request_listener
+---@type fun(device: projector.Device, way: projector.Way, attempt?: projector.Attempt)[]
+local request_listeners = {}
 
 ---@param listener fun(device: projector.Device, way: projector.Way, attempt?: projector.Attempt) must not wait
 function M.listen(listener)
-  request_listener = listener
+  request_listeners[#request_listeners + 1] = listener
+end
+
+---@type fun(device: projector.Device)?
+local end_listener
+
+---@param listener fun(device: projector.Device) told when nobody is switching it any more; must not wait
+function M.listen_to_ends(listener)
+  end_listener = listener
+end
+
+---@param device projector.Device
+function M.note_request_end(device)
+  if end_listener then end_listener(device) end
 end
 
 ---@return projector.Attempt? attempt the room's run that the running task is part of
@@ -38,7 +51,7 @@ end
 ---@param way projector.Way
 function M.note_request(device, way)
   note_in_run(device, way)
-  if request_listener then request_listener(device, way, M.attempt()) end
+  for _, listener in ipairs(request_listeners) do listener(device, way, M.attempt()) end
 end
 
 ---@param device projector.Device

@@ -4,7 +4,9 @@
 local calls = require("projector.device.calls")
 local circuits = require("projector.device.circuits")
 local commands = require("projector.device.commands")
+local core = require("projector.core")
 local errors = require("projector.base.errors")
+local known = require("projector.device.known")
 local limits = require("projector.task.limits")
 local names = require("projector.base.names")
 local output = require("projector.task.output")
@@ -14,6 +16,7 @@ local tasks = require("projector.task")
 
 local M = {}
 
+local ROOM_MARGIN_SECONDS, ROOM_LOOK_SECONDS = 15, 5
 local OPPOSITE = { on = "off", off = "on" }
 
 ---@class projector.Goal
@@ -143,7 +146,10 @@ local function begin(device, wanted)
     name = "the power of " .. device.name,
     context = { site = context.site, output = context.output },
     on_end = function(task)
-      if place.goal == goal then place.goal = nil end
+      if place.goal == goal then
+        place.goal = nil
+        owed.note_request_end(device)
+      end
       if task.failure and not task.cancelled and not task:is_shared() then output.fail(task.failure, task.context) end
     end,
   }, older and older.task)
@@ -157,6 +163,23 @@ end
 local function await(goal, seconds)
   local _ <close> = goal.task:take_share()
   if not goal.task:wait(seconds) and seconds < goal.seconds then error(overdue(goal, seconds), 0) end
+  goal.task:join()
+end
+
+---Raises once a projector has stopped answering for longer than any lamp needs to cool. The rest of a room is waiting.
+---@param goal projector.Goal
+local function await_while_heard(goal)
+  local _ <close> = goal.task:take_share()
+  local device, began = goal.device, core.now()
+  local patience = (device.options.cool_down or device.definition.power.cool_down) + ROOM_MARGIN_SECONDS
+  local heard_at = began
+  while not goal.task:wait(ROOM_LOOK_SECONDS) do
+    local found = known.in_brief(device.line)
+    if found.online and not found.inferred then heard_at = core.now() end
+    if found.online == false and core.now() >= heard_at + patience then
+      error(overdue(goal, (core.now() - began) // 1), 0)
+    end
+  end
   goal.task:join()
 end
 
@@ -190,7 +213,8 @@ function M.set(device, wanted, options)
   goal.ask = context.ask and math.max(context.ask, goal.ask or context.ask) or goal.ask
   if goal.call then goal.call:join(goal.seconds, goal.ask) end
   if options.wait == false then return goal.task:keep() end
-  await(goal, seconds)
+  if seconds or not owed.attempt() then return await(goal, seconds) end
+  await_while_heard(goal)
 end
 
 ---Answers what a call asks while it waits for the projector to be on.

@@ -49,7 +49,7 @@ local function await_state()
   return open_state()
 end
 
----@param kind "lamp"|"circuit"|"service"
+---@param kind "lamp"|"circuit"|"service"|"seen"|"usage"
 ---@param name string
 ---@return string
 function M.key(kind, name)

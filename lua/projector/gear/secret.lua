@@ -88,7 +88,9 @@ end
 function M.disguise(text)
   for _, name in ipairs(names.sorted(values)) do
     local value = values[name]
-    if value and #value >= SHORTEST_DISGUISED_BYTES then text = text:gsub(value:gsub("%W", "%%%0"), STAND_IN .. name) end
+    if value and #value >= SHORTEST_DISGUISED_BYTES then
+      text = text:gsub(value:gsub("%W", "%%%0"), STAND_IN .. name)
+    end
   end
   return text
 end

@@ -2,8 +2,8 @@
 -- every secret is a stand-in, and calls to other gear check their arguments, describe themselves, and pretend
 -- to succeed. They also pretend where a room leaves other gear out of its run.
 
+local core = require("projector.core")
 local secrets = require("projector.base.secrets")
-local tasks = require("projector.task")
 local text = require("projector.base.text")
 
 local M = {}
@@ -60,12 +60,13 @@ function M.line(bytes)
   return line:sub(1, utf8.offset(line, LONGEST_DESCRIPTION - 2) - 1) .. "..."
 end
 
----@param kind "http"|"exec"|"connect"|"wake"|"mqtt"
+---@param kind "http"|"exec"|"connect"|"wake"|"mqtt"|"mail"
 ---@param description string
 ---@param is_command? false for what only listens
 ---@return boolean recorded if so, the caller must do nothing
 function M.recorded(kind, description, is_command)
-  local attempt = is_command ~= false and tasks.context().attempt
+  local task = is_command ~= false and core.current()
+  local attempt = task and task.context and task.context.attempt
   if attempt and attempt:leaves_out_gear() then return true end
   if not stand_ins then return false end
   stand_ins.record(kind, M.line(description))

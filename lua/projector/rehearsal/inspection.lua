@@ -67,7 +67,9 @@ local function survey(site)
   for _, scene in ipairs(site.scenes) do inspection.trials[scene] = {} end
   for _, opening in ipairs(site.openings) do is_bare[opening.open], is_bare[opening.close] = true, true end
   for _, schedule in ipairs(site.schedules) do
-    if schedule.args then table.insert(inspection.trials[schedule.scene], { args = schedule.args, is_scheduled = true }) end
+    if schedule.args then
+      table.insert(inspection.trials[schedule.scene], { args = schedule.args, is_scheduled = true })
+    end
     is_bare[schedule.scene] = is_bare[schedule.scene] or not schedule.args
   end
   for scene, trials in pairs(inspection.trials) do

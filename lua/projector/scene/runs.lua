@@ -65,6 +65,12 @@ function M.active()
   return list
 end
 
+---@param scene_name string
+---@return projector.Run[] copy oldest first
+function M.active_of(scene_name)
+  return { table.unpack(active[names.fold(scene_name)] or {}) }
+end
+
 ---@param run projector.Run
 ---@param runs projector.Run[]
 local function finish(run, runs)

@@ -93,11 +93,9 @@ end
 
 ---@param name string of the scene that goes the other way
 local function stop_runs_of(name)
-  for _, run in ipairs(runs.active()) do
-    if names.fold(run.scene) == names.fold(name) then
-      run.task:cancel(errors.new("superseded", "overtaken by the sequence in the other direction"))
-      run.task:wait()
-    end
+  for _, run in ipairs(runs.active_of(name)) do
+    run.task:cancel(errors.new("superseded", "overtaken by the sequence in the other direction"))
+    run.task:wait()
   end
 end
 

@@ -1,11 +1,13 @@
--- projector.schedule and projector.hours. Their times are read once the whole site is known, since the place and the
--- scenes may come later in the file.
+-- projector.schedule, projector.hours and projector.is_open. Times are read once the whole site is known, since the
+-- place and the scenes may come later in the file.
 
 local check = require("projector.base.check")
+local core = require("projector.core")
 local days = require("projector.schedule.days")
 local errors = require("projector.base.errors")
 local names = require("projector.base.names")
 local output = require("projector.task.output")
+local places = require("projector.host.places")
 local scenes = require("projector.scene")
 local sites = require("projector.site")
 local when = require("projector.schedule.when")
@@ -169,6 +171,25 @@ function M.hours(given)
       end)
     end
   end)
+end
+
+---@param name? any nil asks for any room
+---@return boolean
+function M.is_open(name)
+  sites.refuse_while_loading("ask whether a room is open")
+  local site = sites.current()
+  while site.parent and not site.rooms[1] do site = site.parent end
+  local rooms = require("projector.schedule.day_words").rooms(site, name ~= nil and check.name(name, "a room") or nil)
+  -- A command that runs with no daemon has yet to read the days that staff have changed.
+  local directory = not sites.is_any_running() and places.find_state()
+  if directory and core.file_kind(directory) then
+    require("projector.state").parts()
+    days.arrange(site)
+  end
+  for _, room in ipairs(rooms) do
+    if room.hours:is_open(core.wall()) then return true end
+  end
+  return false
 end
 
 return M

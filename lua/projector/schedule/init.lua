@@ -59,7 +59,9 @@ end
 ---@param is_paused boolean
 function Scheduler:start_series(now, is_paused)
   local list, due = self.absence and self.series or {}, {}
-  for each in function() return not self.absence and self.timetable:take_due(now) or nil end do list[#list + 1] = each end
+  for each in function() return not self.absence and self.timetable:take_due(now) or nil end do
+    list[#list + 1] = each
+  end
   for _, each in ipairs(list) do due[#due + 1] = each:advance(now, self.absence) end
   table.sort(due, function(a, b)
     return a.time < b.time or a.time == b.time and a.series.position < b.series.position

@@ -72,6 +72,7 @@ end
 function M.start()
   known.listen_to_sights(tell_house("see"))
   owed.listen(tell_house("hear_request"))
+  owed.listen_to_ends(tell_house("hear_request_end"))
   runs.watch(function(run) if not run.finished then hear_run(run) end end)
   service.watch(function(device) review(device.line) end)
   events.listen(hear_event)

@@ -20,9 +20,13 @@ local NOTE_BYTES_AT_MOST = 1 << 20
 local held = {}
 ---@type table<string, table> those of them that the database may still lack
 local unsure = {}
+---@type table<string, true> keys that a state in memory has yet to be given. No kill can come between, so it waits
+local deferred = {}
 ---@type file*?
 local notes
 local has_news = false
+---@type table<table, string> each record of the notes with its key, as they hold it
+local encoded = setmetatable({}, { __mode = "k" })
 
 ---@param key string
 ---@return string
@@ -42,7 +46,7 @@ end
 ---Call it when the state is open.
 ---@param directory? string nil if the state is in memory
 function M.open(directory)
-  held, unsure = {}, {}
+  held, unsure, deferred = {}, {}, {}
   local path = directory and directory .. "/unsynced"
   notes = path and (io.open(path, "r+b") or io.open(path, "w+b")) or nil
   local bytes = notes and notes:read(NOTE_BYTES_AT_MOST)
@@ -58,6 +62,8 @@ end
 
 ---Hands every record to the state, which can then be closed.
 function M.close()
+  for _, key in ipairs(names.sorted(deferred)) do state.note(key, held[key]) end
+  deferred = {}
   waiting.sleep(0)
   if notes then notes:close() end
   notes = nil
@@ -102,10 +108,16 @@ end
 function M.put(key, record, is_urgent)
   local before = M.get(key)
   key, record.version = shortened(key), before.version
+  if not notes and state.is_in_memory() then
+    held[key], deferred[key] = record, true
+    return
+  end
   if before.version and is_same(record, before) then return end
   held[key], record.version = record, (tonumber(before.version) or 0) + 1
   if notes and (is_urgent or unsure[key]) then
-    if not unsure[key] and #names.sorted(unsure) >= NOTED_AT_MOST then unsure[next(unsure)] = nil end
+    local count = 0
+    for _ in pairs(unsure) do count = count + 1 end
+    if not unsure[key] and count >= NOTED_AT_MOST then unsure[next(unsure)] = nil end
     unsure[key], has_news = record, has_news or is_urgent
   end
   commit(key, record)
@@ -114,15 +126,20 @@ end
 function M.sync()
   if not has_news or not notes then return end
   has_news = false
+  local entries = {}
+  for key, record in pairs(unsure) do
+    encoded[record] = encoded[record] or codec.encode({ [key] = record }, "the records"):sub(2, -2)
+    entries[#entries + 1] = encoded[record]
+  end
   notes:seek("set")
-  notes:write(("<s4"):pack(codec.encode(unsure, "the records")))
+  notes:write(("<s4"):pack("{" .. table.concat(entries) .. "}"))
   notes:flush()
 end
 
 ---@param key string
 function M.delete(key)
   key = shortened(key)
-  held[key], unsure[key], has_news = {}, nil, true
+  held[key], unsure[key], deferred[key], has_news = {}, nil, nil, true
   tasks.start(function()
     state.remember(key, nil)
     if held[key] and not next(held[key]) then held[key] = nil end

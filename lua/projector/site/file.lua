@@ -7,13 +7,22 @@ local tasks = require("projector.task")
 
 local M = {}
 
+---@param site projector.Site
+---@param folder string
+---@return string[]
+local function list_models(site, folder)
+  local files = {}
+  for name in pairs(site.copy or {}) do files[#files + 1] = name:match("^models/([^/]*)$") end
+  if site.copy or core.file_kind(folder) ~= "directory" then return files end
+  local found, problem = core.list_directory(folder)
+  return found or errors.raise("bad_value", ("cannot read %s: %s"):format(folder, problem))
+end
+
 ---Runs each Lua file in models/, by the order of their names. Editors' hidden files do not count.
 ---@param site projector.Site
 local function load_models(site)
   local folder = site.folder == "." and "models" or site.folder .. "/models"
-  if core.file_kind(folder) ~= "directory" then return end
-  local files, problem = core.list_directory(folder)
-  if not files then errors.raise("bad_value", ("cannot read %s: %s"):format(folder, problem)) end
+  local files = list_models(site, folder)
   table.sort(files)
   for _, name in ipairs(files) do
     if name:lower():find("^[^.].*%.lua$") then
@@ -28,11 +37,12 @@ end
 
 ---Changes nothing but the site that it returns, so that a broken file leaves the engine as it was.
 ---@param path? string nil gives an empty site
+---@param copy? table<string, string> texts to take in the place of its files
 ---@return projector.Site
-function M.load(path)
+function M.load(path, copy)
   local site = sites.new(path)
   if not path then return site end
-  site.checks = {}
+  site.checks, site.copy = {}, copy
   local task = tasks.start(function()
     local chunk = require("projector.site.script").load(site, path)
     load_models(site)

@@ -33,6 +33,7 @@ local is_running = false
 ---@field calendars projector.CalendarUse[] as they are first named
 ---@field calendar table<projector.Source, projector.CalendarUse>
 ---@field files table<string, string> the text of each Lua file that it has loaded, by path
+---@field copy? table<string, string> texts that take the place of its files, by their names within its folder
 ---@field globals? table
 ---@field checks? fun()[] while it loads: what can only be checked when all is declared
 local Site = {}
@@ -134,6 +135,22 @@ function Site:add(kind, entry)
     if list[index] == older then position = index end
   end
   list[position], self[kind][folded] = entry, entry
+end
+
+---@param path string
+---@return string name by which it is found from the site's folder, however that was named
+function Site:name_within(path)
+  local prefix = self.folder .. "/"
+  for _, start in ipairs({ prefix, (prefix:gsub("^%./", "")) }) do
+    if path:sub(1, #start) == start then return path:sub(#start + 1) end
+  end
+  return path
+end
+
+---@param path string
+---@return string? text
+function Site:copy_of(path)
+  return self.copy and self.copy[self:name_within(path)]
 end
 
 ---@return string the same for two sites whose files, so far, have the same text

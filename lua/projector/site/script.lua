@@ -62,7 +62,7 @@ end
 ---@param globals table
 ---@return function
 local function load_file(site, path, globals)
-  site.files[path] = text.read(path)
+  site.files[path] = site:copy_of(path) or text.read(path)
   return M.compile(site.files[path], path, globals)
 end
 
@@ -72,7 +72,7 @@ end
 local function neighbour(site, name)
   local stem = site.folder .. "/" .. name:gsub("%.", "/")
   for _, path in ipairs({ stem .. ".lua", stem .. "/init.lua" }) do
-    if core.file_kind(path) == "file" then return (path:gsub("^%./", "")) end
+    if site:copy_of(path) or core.file_kind(path) == "file" then return (path:gsub("^%./", "")) end
   end
   return site.parent and neighbour(site.parent, name)
 end

@@ -10,6 +10,7 @@ local ids = require("projector.state.ids")
 local keeper = require("projector.state.keeper")
 local places = require("projector.host.places")
 local shelf = require("projector.state.shelf")
+local tasks = require("projector.task")
 
 local M = {}
 
@@ -43,6 +44,7 @@ end
 ---@field keeper? projector.state.Keeper nil in memory
 ---@field loading? projector.state.Job
 ---@field is_full? boolean a record has found no room
+---@field is_gathering? boolean what is noted waits for the end of `together`
 ---@field writing table<string, table> the newest write under way for each key of the store
 
 ---@type projector.state.Parts?
@@ -182,7 +184,7 @@ local function change(parts, key, value)
   end
   if not kept then return records:put(key, bytes) end
   if records.values[key] ~= bytes or not kept.is_loaded then records:owe(key, bytes) end
-  return records:owes(key) and kept:sync() or nil
+  return records:owes(key) and not parts.is_gathering and kept:sync() or nil
 end
 
 ---Changes a record in memory, and then waits for the disk, unless that is known to hang.
@@ -203,6 +205,19 @@ function M.note(key, value)
   local has_room, failure = pcall(change, parts, key, value)
   if not has_room and not parts.is_full then report(failure.message) end
   parts.is_full = parts.is_full or not has_room
+end
+
+---All that `fn` notes reaches the disk in one transaction.
+---@param fn fun() must not wait
+function M.together(fn)
+  local parts = open_parts()
+  if parts.is_gathering then return fn() end
+  parts.is_gathering = true
+  local _ <close> = tasks.finally(function()
+    parts.is_gathering = nil
+    if parts.keeper and parts.records:is_behind() then parts.keeper:sync() end
+  end)
+  fn()
 end
 
 ---Waits until the disk holds what was noted, but no longer than this, and not for one that is known to hang.

@@ -2,9 +2,9 @@
 
 local calendar = require("projector.core.calendar")
 local day_set = require("projector.time.day_set")
-local events_module = require("projector.time.events")
 local except = require("projector.time.except")
 local instant = require("projector.time.instant")
+local letters = require("projector.time.letters")
 local opening = require("projector.time.opening")
 local spans = require("projector.time.spans")
 
@@ -107,10 +107,12 @@ end
 ---@return projector.time.Bookings
 function M.new(rule, place)
   local window = rule.from and opening.new({ from = rule.from, to = rule.to }, place)
-  local self = setmetatable({ calendars = rule.calendar, window = window, except = rule.except or except.new() }, Bookings)
+  local self = setmetatable({ calendars = rule.calendar, window = window }, Bookings)
+  self.except = rule.except or except.new()
   self.doubts = window and window.doubts or {}
   table.move(self.except.doubts, 1, #self.except.doubts, #self.doubts + 1, self.doubts)
-  self.days, self.matching = day_set.new(rule, self.doubts), rule.matching and events_module.small_letters(rule.matching)
+  self.days = day_set.new(rule, self.doubts)
+  self.matching = rule.matching and letters.fold(rule.matching)
   for _, field in ipairs({ "before", "after", "bridge" }) do self[field] = math.ceil(rule[field] or 0) end
   return self
 end

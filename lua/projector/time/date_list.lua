@@ -233,10 +233,11 @@ end
 local function event_of(row, times)
   local days, from, to = {}, times[1], times[2]
   for position, date in ipairs(row.dates) do
-    days[position] = date.year >= FIRST_YEAR and date.year <= LAST_YEAR and calendar.day(date.year, date.month, date.day)
+    days[position] = date.year >= FIRST_YEAR and date.year <= LAST_YEAR
+      and calendar.day(date.year, date.month, date.day)
       or refuse(row.line, "there is no such date as %s", date.text)
   end
-  if days[3] or times[3] then refuse(row.line, "it has more than a start and an end; put each entry on its own line") end
+  if days[3] or times[3] then refuse(row.line, "it has more than a start and an end; give each entry a line") end
   local event = { first = days[1], last = days[2] or days[1], title = row.title }
   if event.last < event.first then refuse(row.line, "the range ends before it begins; write the earlier date first") end
   if not from or from.seconds == 0 and (not to or to.seconds == 0) and not from.offset then
@@ -288,7 +289,8 @@ function M.read(text, pace)
   local listed, doubt = read_rows(rows, pace)
   if not listed[1] then refuse(nil, "it holds no date; start each line with one, or with a range: %s", EXAMPLE) end
   settle_order(listed)
-  local self, is_padded = setmetatable({ events = {}, phrases = {}, digest = text }, DateList), are_times_padding(listed)
+  local self, is_padded = setmetatable({ events = {}, phrases = {}, digest = text }, DateList),
+    are_times_padding(listed)
   for _, row in ipairs(listed) do
     if row.dates[1] and (row.days or row.period) or row.times[1] and not row.dates[1] then
       refuse(row.line, "with an end or a time in another column, each date needs its year; %s", EXAMPLE)

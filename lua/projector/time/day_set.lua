@@ -1,7 +1,7 @@
 -- The `days` of a rule of hours: weekdays, dates, and the days on which a calendar has events.
 
 local calendar = require("projector.core.calendar")
-local events_module = require("projector.time.events")
+local letters = require("projector.time.letters")
 local parse = require("projector.time.parse")
 
 local M = {}
@@ -38,7 +38,7 @@ end
 ---@return projector.time.DaySet
 function M.new(rule, doubts)
   local self = setmetatable({ days = {}, sources = {} }, DaySet)
-  self.matching = rule.matching and not rule.calendar and events_module.small_letters(rule.matching) or nil
+  self.matching = rule.matching and not rule.calendar and letters.fold(rule.matching) or nil
   for _, text in ipairs(parse.some_texts(rule.days == nil and "daily" or rule.days, "days")) do
     local source = rule.source_of and rule.source_of(text)
     table.insert(source and self.sources or self.days, source or parse.days(text, "days", nil, doubts))

@@ -4,6 +4,7 @@
 local calendar = require("projector.core.calendar")
 local date_list = require("projector.time.date_list")
 local errors = require("projector.base.errors")
+local letters = require("projector.time.letters")
 local texts = require("projector.base.text")
 
 local M = {}
@@ -33,14 +34,6 @@ M.BYTES_AT_MOST = 8 << 20
 ---@field private held table[] the newest of them, which the collector must leave
 local Events = {}
 Events.__index = Events
-
----@param text string
----@return string
-function M.small_letters(text)
-  return (text:lower():gsub("[\xC2-\xF4][\x80-\xBF]*", function(char)
-    return utf8.len(char) and utf8.char(calendar.small_letter(utf8.codepoint(char)))
-  end))
-end
 
 ---@private
 ---@param kind "dates"|"spans"
@@ -72,7 +65,7 @@ function Events:find(kind, size, from, to, matching)
     for _, event in ipairs(self:block(kind, index, size)) do
       local is_new = index == first or event.from >= index * size
       if is_new and event.from < to and (event.to > from or event.from >= from) then
-        event.small_title = event.small_title or matching and M.small_letters(event.title)
+        event.small_title = event.small_title or matching and letters.fold(event.title)
         found[#found + 1] = (not matching or event.small_title:find(matching, 1, true)) and event or nil
       end
     end

@@ -68,7 +68,8 @@ function Except:spans(from, to)
   for _, source in ipairs(self.sources) do
     local events = source:events()
     for _, event in ipairs(events and events:spans(from, to) or {}) do
-      all[#all + 1] = event.from < event.to and { from = event.from, to = event.to, reason = reason(source, event.title) }
+      all[#all + 1] = event.from < event.to
+        and { from = event.from, to = event.to, reason = reason(source, event.title) }
         or nil
     end
   end

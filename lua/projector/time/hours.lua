@@ -79,7 +79,11 @@ end
 ---@return integer passed, boolean open
 local function locate(block, time)
   local changes, passed = block.changes, 0
-  while changes[passed + 1] and changes[passed + 1] <= time do passed = passed + 1 end
+  local most = #changes
+  while passed < most do
+    local middle = (passed + most + 1) // 2
+    if changes[middle] <= time then passed = middle else most = middle - 1 end
+  end
   return passed, block.was_open ~= (passed % 2 == 1)
 end
 

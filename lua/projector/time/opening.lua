@@ -124,7 +124,8 @@ function M.new(rule, place)
   local from_anchor, from_seconds, from_twilight = self.from:anchor()
   local to_anchor, to_seconds, to_twilight = self.to:anchor()
   self.follows_sun = from_anchor ~= "clock" or to_anchor ~= "clock"
-  self.varies, self.overnight = from_anchor ~= to_anchor or from_twilight ~= to_twilight, is_overnight(self.from, self.to)
+  self.varies = from_anchor ~= to_anchor or from_twilight ~= to_twilight
+  self.overnight = is_overnight(self.from, self.to)
   if not self.varies and (from_seconds == to_seconds or from_seconds == to_seconds + DAY) then
     errors.raise("bad_value", ('from %s and to %s are the same time; a whole day is from "00:00" to "24:00"')
       :format(errors.show(rule.from), errors.show(rule.to)))

@@ -15,8 +15,8 @@ local WORDS = {
   "Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun",
   "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday", "weekdays", "weekends",
   "hourly", "daily", "weekly", "monthly", "quarterly", "yearly", "every", "noon", "midnight", "sunrise", "sunset",
-  "dawn", "dusk", "first", "second", "third", "fourth", "last", "other", "month", "January", "February", "March", "April",
-  "June", "July", "August", "September", "October", "November", "December",
+  "dawn", "dusk", "first", "second", "third", "fourth", "last", "other", "month", "January", "February", "March",
+  "April", "June", "July", "August", "September", "October", "November", "December",
 }
 
 ---@param value any
@@ -49,7 +49,9 @@ end
 local function raising(parser)
   return function(text, what, place, doubts)
     local parsed, problem = parser(check.string(text, what), coordinates(place))
-    if parsed and problem and doubts then doubts[#doubts + 1] = ("%s %s %s"):format(what, errors.show(text), problem) end
+    if parsed and problem and doubts then
+      doubts[#doubts + 1] = ("%s %s %s"):format(what, errors.show(text), problem)
+    end
     return parsed or errors.raise("bad_value", ("%s %s: %s%s")
       :format(what, errors.show(text), problem.text, suggestion(problem.word)))
   end

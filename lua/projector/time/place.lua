@@ -29,7 +29,9 @@ local function meant_near(given, city)
   if distance(given, city) < NEAR_DEGREES then return nil end
   for _, pair in ipairs({ { north, -east }, { -north, east }, { -north, -east }, { east, north } }) do
     local other = { latitude = pair[1], longitude = pair[2] }
-    if math.abs(other.latitude) <= 90 and distance(other, city) < least then best, least = other, distance(other, city) end
+    if math.abs(other.latitude) <= 90 and distance(other, city) < least then
+      best, least = other, distance(other, city)
+    end
   end
   return best
 end

@@ -51,7 +51,8 @@ end
 ---@param digits integer of the degrees
 ---@return number degrees
 local function read_angle(text, digits)
-  return (text:find("^%-") and -1 or 1) * (tonumber(text:sub(2, digits + 1)) + tonumber(text:sub(digits + 2, digits + 3)) / 60)
+  local degrees, minutes = tonumber(text:sub(2, digits + 1)), tonumber(text:sub(digits + 2, digits + 3))
+  return (text:find("^%-") and -1 or 1) * (degrees + minutes / 60)
 end
 
 ---@return projector.time.Place? of the city that the zone in force is named after

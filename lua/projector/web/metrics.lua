@@ -1,11 +1,13 @@
 -- The site in Prometheus's text format.
 
+local alerts = require("projector.alert")
 local core = require("projector.core")
 local history = require("projector.scene.history")
 local known = require("projector.device.known")
 local names = require("projector.base.names")
 local pause = require("projector.schedule.pause")
 local runs = require("projector.scene.runs")
+local service = require("projector.device.service")
 local state = require("projector.state")
 local stream = require("projector.web.stream")
 local text = require("projector.base.text")
@@ -55,6 +57,9 @@ end
 local OF_DEVICES = {
   { "device_info", "The projector's model.", function(sample, _, device) sample(1, "model", device.model) end },
   { "device_online", "Whether it answers.", function(sample, seen) sample(seen.online) end },
+  { "device_disabled", "Whether it is out of service.", function(sample, _, device)
+    sample((service.is_disabled(device)))
+  end },
   { "device_power", "1 for its present power state. Absent while that is unknown.", function(sample, seen)
     for _, each in ipairs(seen.online and seen.values.power and POWER_STATES or {}) do
       sample(seen.values.power == each, "state", each)
@@ -77,6 +82,22 @@ local OF_DEVICES = {
   end },
 }
 
+---@param lines string[]
+local function add_alerts(lines)
+  local standing, counts = alerts.standing(), {}
+  for _, alert in ipairs(standing) do
+    counts[alert.kind] = counts[alert.kind] or { total = 0, of = {} }
+    local count = counts[alert.kind]
+    count.total, count.of[alert.subject] = count.total + 1, true
+  end
+  local sample = family(lines, "alerts", "How many alerts stand.")
+  for _, kind in ipairs(alerts.KINDS) do sample(counts[kind] and counts[kind].total or 0, "kind", kind) end
+  sample = family(lines, "alert", "1 for each alert that stands.")
+  for _, kind in ipairs(names.sorted(counts)) do
+    for _, subject in ipairs(names.sorted(counts[kind].of)) do sample(1, "kind", kind, "subject", subject) end
+  end
+end
+
 ---@param site projector.Site
 ---@return string
 function M.render(site)
@@ -97,6 +118,7 @@ function M.render(site)
   for _, run in ipairs(runs.active()) do active[run.scene] = (active[run.scene] or 0) + 1 end
   sample = family(lines, "runs_active", "Runs that are under way or waiting.")
   for _, scene in ipairs(site.scenes) do sample(active[scene.name] or 0, "scene", scene.name) end
+  add_alerts(lines)
   family(lines, "schedule_paused", "Whether the schedule is paused.")(pause.ends() ~= nil)
   family(lines, "state_writable", "Whether the state can be stored.")(state.trouble() == nil)
   family(lines, "event_streams", "Open event streams.")(stream.count())

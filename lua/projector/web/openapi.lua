@@ -122,6 +122,11 @@ add("PUT /api/v1/hours/{day}", "changeDay", "Change one day's hours", { ["200"] 
 add("DELETE /api/v1/hours/{day}", "restoreDay", "Give a day its usual hours",
   { ["200"] = body("It has them.", "Day") }, { parameters = ROOM })
 
+add("GET /api/v1/alerts", "listAlerts", "What needs a person", { ["200"] = body("By kind and subject.", "Alerts") })
+add("GET /api/v1/usage", "getUsage", "Lamp hours, starts and time unreachable",
+  { ["200"] = body("In the site's order.", "Usage") },
+  { parameters = { query("from", "string", "The first day. The last 30 days by default.") } })
+
 local events = {}
 for name, schema in pairs(EVENTS) do events[name] = schemas.ref(schema) end
 add("GET /api/v1/events", "listen", "Server-sent events",

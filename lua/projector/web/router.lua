@@ -27,7 +27,7 @@ local TARGETS_KEPT_AT_MOST, KEPT_TARGET_BYTES_AT_MOST = 256, 256
 ---@type projector.web.Node
 local root = { children = {} }
 
-for _, group in ipairs({ "devices", "scenes", "runs", "schedule", "hours", "service" }) do
+for _, group in ipairs({ "devices", "scenes", "runs", "schedule", "hours", "alerts", "service" }) do
   for _, route in ipairs(require("projector.web.routes." .. group)) do
     local node = root
     for segment in route.path:gmatch("/([^/]*)") do

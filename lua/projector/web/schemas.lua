@@ -170,6 +170,19 @@ M.all = {
     time = time(), ["device?"] = text(), ["item?"] = text(), ["value?"] = ref("Value"), ["before?"] = ref("Value"),
     ["scene?"] = text(), ["error?"] = ref("Error"),
   }),
+  Alerts = object({
+    alerts = list(object(ALERT)),
+    undelivered = list(object({ to = text("With no path."), count = integer("Of notices."), problem = text() }),
+      "The addresses whose last delivery has failed."),
+  }),
+  Usage = object({
+    from = DATE, to = DATE, lamp_hours_limit = number_or_null("The site's lamp_hours."),
+    projectors = list(object({
+      name = text(), lamp_hours = number_or_null("By its own count."), hours_lit = number(), starts = integer(),
+      hours_unreachable = number(),
+      lamp_due = text_or_null("When it will reach the limit; today if it has.", { format = "date" }),
+    })),
+  }),
   AlertEvent = object(ALERT, { raised = boolean("False when it is cleared."), time = time() }),
   Health = object({ status = one_of("ok") }),
 }

@@ -132,12 +132,51 @@ async function changeSettings() {
   await see(".device", "hall", "Fault: Temperature");
 }
 
+async function lookAfterTheSite() {
+  await see("#alerts li", /hall: .*temperature/i);
+  await see("#alerts li", "dead: unreachable since");
+  await see(".lamp", "hall", /\d h.*lit/);
+  await see(".lamp", "dead", "not known");
+  await page.getByRole("button", { name: /^dead ?: settings/ }).click();
+  await page.getByRole("switch", { name: "In service" }).uncheck();
+  await see("#service-note", "leave it as it is");
+  await page.keyboard.press("Escape");
+  await see(".device.disabled", "dead", "Out of service");
+  await within("#alerts li", "dead").waitFor({ state: "detached" });
+
+  const tomorrow = page.locator("#day-1");
+  await tomorrow.click();
+  await see("#day-state", "09:00–17:00, as usual");
+  await page.getByLabel("Closes").fill("09:00");
+  await button("Use these hours").click();
+  await see("#day-problem", /\w/);
+  await audit("a day");
+  await page.getByLabel("Closes").fill("22:30");
+  await button("Use these hours").click();
+  await page.locator(".days li:nth-child(2):has(.changed) .span[title$='09:00–22:30']").waitFor();
+  await until(() => tomorrow.evaluate((element) => element === document.activeElement));
+  await tomorrow.click();
+  await see("#day-state", "09:00–22:30 · usually 09:00–17:00");
+  await button("Back to the usual hours").click();
+  await page.locator(".day.changed").waitFor({ state: "detached" });
+  await page.locator("#day-0").click();
+  await button("Closed all day").click();
+  await see(".room", "Closed until tomorrow 09:00", "goes off after 4 h");
+  await audit("alerts, rooms and lamps");
+}
+
 async function loseContact() {
   tell("stop the daemon");
   await see("#lost", "No contact");
   tell("start the daemon");
   await see("#contact", "Live");
   await see(".device[data-tone=good]:not(.faulty)", "hall");
+  // The site has come back with many rooms.
+  await page.getByLabel("Room in the chart").selectOption("cabinet 3");
+  await page.locator(".days li:first-child .lane:first-child .span[title$='10:00–13:00']").waitFor();
+  await page.locator("#day-2").click();
+  await see("#day-state", "10:00–13:00, as usual");
+  await page.keyboard.press("Escape");
   await until(async () => await within(".run-row", "long", "Stopped").isVisible() || button("Show older runs").click());
   await button("idle").click();
   await see(".scene", "idle", "Done");
@@ -164,7 +203,8 @@ async function main() {
     const response = await page.goto(address);
     assert.match(response.headers()["content-security-policy"], /^default-src 'none'; script-src 'self';/);
     await page.evaluate(axeSource);
-    for (const step of [signIn, runScenes, useOddNames, changeSettings, loseContact, lockAndReturn]) {
+    const steps = [signIn, runScenes, useOddNames, changeSettings, lookAfterTheSite, loseContact, lockAndReturn];
+    for (const step of steps) {
       await step();
       assert.deepEqual(faults, []);
       tell(step.name);

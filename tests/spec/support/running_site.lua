@@ -75,6 +75,7 @@ end
 function Site.halt(_, is_orderly)
   live.stop_schedule(is_orderly)
   live.leave()
+  monitor.stop(is_orderly)
   records.close()
   tasks.cancel_all(errors.new("cancelled", "halted"), core.current())
   tasks.drain()
@@ -91,6 +92,17 @@ end
 function Site:restart_at(time, is_orderly)
   self:halt(is_orderly)
   self:run_until(time)
+  self:boot()
+end
+
+---The engine and every projector lose power.
+function Site:power_cut_until(time, meanwhile)
+  self:halt()
+  live.pretend_boot()
+  for _, device in ipairs(self.site.devices) do device.emulator:set_mains(false) end
+  if meanwhile then meanwhile() end
+  self:run_until(time)
+  for _, device in ipairs(self.site.devices) do device.emulator:set_mains(true) end
   self:boot()
 end
 

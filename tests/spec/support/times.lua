@@ -124,7 +124,9 @@ function M.source_of(bytes)
   return function(name)
     if not name:find("%a%.%a+$") then return nil end
     local is_read, found = pcall(events.read, bytes, name)
-    if not is_read then errors.raise(found.code, ("%s%s: %s"):format(name, found.line and ":" .. found.line or "", found.message)) end
+    if not is_read then
+      errors.raise(found.code, ("%s%s: %s"):format(name, found.line and ":" .. found.line or "", found.message))
+    end
     return { name = name, events = function() return found end }
   end
 end

@@ -1,7 +1,6 @@
 -- A calendar's address. Its path and query are its password, so no message holds them.
 
 local errors = require("projector.base.errors")
-local events = require("projector.time.events")
 local http_request = require("projector.gear.http_request")
 local secrets = require("projector.base.secrets")
 local wait = require("projector.task.wait")
@@ -43,7 +42,7 @@ end
 ---@return string bytes
 function Address:fetch(seconds, turn_seconds)
   local _ <close> = enter(wait.deadline(turn_seconds)) or errors.raise("busy", "other calendars took up all the time")
-  local request = { url = self.url, method = "GET", timeout = seconds, description = "", body_limit = events.BYTES_AT_MOST,
+  local request = { url = self.url, method = "GET", timeout = seconds, description = "",
     headers = { accept = "Accept: text/calendar, text/csv, text/plain, */*;q=0.1" } }
   local has_come, reply = pcall(require("projector.gear.http").fetch, request)
   if not has_come and not errors.is(reply) then error(reply, 0) end

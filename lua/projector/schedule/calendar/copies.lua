@@ -1,7 +1,7 @@
 -- The last good copy of each calendar: a file in the folder calendars/ of the state.
 
 local core = require("projector.core")
-local files = require("projector.schedule.calendar.files")
+local files = require("projector.state.files")
 local places = require("projector.host.places")
 
 local M = {}

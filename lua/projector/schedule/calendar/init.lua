@@ -50,7 +50,8 @@ function M.trouble(use, now)
     return ("%s. %s"):format(source.problem, events and "Its last good copy stays in force"
       or "There is no good copy, so it counts as empty")
   end
-  return events and not events:reaches(instant.day(now)) and source.name .. " has run out: it has no event to come" or nil
+  return events and not events:reaches(instant.day(now)) and source.name .. " has run out: it has no event to come"
+    or nil
 end
 
 ---@param use projector.CalendarUse

@@ -4,7 +4,7 @@
 local copies = require("projector.schedule.calendar.copies")
 local errors = require("projector.base.errors")
 local events = require("projector.time.events")
-local files = require("projector.schedule.calendar.files")
+local files = require("projector.state.files")
 local names = require("projector.base.names")
 local output = require("projector.task.output")
 local paces = require("projector.task.pace")
@@ -35,11 +35,10 @@ Source.__index = Source
 local known = setmetatable({}, { __mode = "v" })
 local lane = files.lane()
 
----@private
 ---@param bytes? string
 ---@param pace? fun()
 ---@return projector.time.Events? nil if they are not good
-function Source:try(bytes, pace)
+local function try(bytes, pace)
   local is_good, found = pcall(events.read, bytes or "", "", pace)
   return is_good and found or nil
 end
@@ -50,8 +49,8 @@ end
 function Source:events()
   if not self.is_tried then
     self.is_tried = true
-    self.current = self.path and self:try(files.read_at_once(self.path, events.BYTES_AT_MOST))
-      or self:try(copies.read(self.id, events.BYTES_AT_MOST, true))
+    self.current = self.path and try(files.read_at_once(self.path, events.BYTES_AT_MOST))
+      or try(copies.read(self.id, events.BYTES_AT_MOST, true))
   end
   return self.current
 end
@@ -61,7 +60,7 @@ function Source:fall_back()
   self.is_tried = true
   if self.current then return end
   local is_read, bytes = pcall(copies.read, self.id, events.BYTES_AT_MOST)
-  local found = is_read and self:try(bytes, paces.new()) or nil
+  local found = is_read and try(bytes, paces.new()) or nil
   if not self.current then self.current, self.is_copied = found, found ~= nil end
 end
 
@@ -119,7 +118,8 @@ function Source:update(seconds, settles)
   local is_good, result = pcall(self.take, self, seconds, settles)
   if is_good then return result end
   local failure = errors.from(result)
-  self.problem = ("%s%s: %s"):format(self.name, failure.line and ":" .. failure.line or "", self:redact(failure.message))
+  local line = failure.line and ":" .. failure.line or ""
+  self.problem = ("%s%s: %s"):format(self.name, line, self:redact(failure.message))
   return false
 end
 

@@ -59,6 +59,10 @@ end
 ---@return projector.core.Unit
 function Attempt:unit(device)
   local unit = self.house:unit_for(device)
+  if not self.units[device.name] and not self.duty.is_opening then
+    -- Another room may be opening for the first time, and not have come to it yet.
+    for _, duty in ipairs(self.house.openings_by_address[unit.address] or {}) do duty.core:expect(unit.core) end
+  end
   self.units[device.name] = unit
   return unit.core
 end
@@ -246,8 +250,9 @@ function Attempt:name_the_left_out()
   if #self.left_out > #list then list[#list + 1] = ("%d more"):format(#self.left_out - #list) end
   local cause = first.failure or known.of(first.device.line).trouble
   errors.raise(cause and cause.code or "unreachable", ("%s%s; the scene has run without %s")
-    :format(#list > 1 and "it and others are set aside" or "it is set aside", cause and " (" .. cause.message .. ")" or "",
-      table.concat(list, ", ")), { device = first.device.name, fault = cause and cause.fault })
+    :format(#list > 1 and "it and others are set aside" or "it is set aside",
+      cause and " (" .. cause.message .. ")" or "", table.concat(list, ", ")),
+    { device = first.device.name, fault = cause and cause.fault })
 end
 
 ---The body of the run. A projector that is out of service fails no run, so the scene starts over without it.
@@ -283,14 +288,18 @@ end
 function Attempt:ending(failure)
   local run = self.run
   local owner = run and run.task.context.attempt
-  if self.is_stopped then return "cancelled" end
+  if self.is_stopped then return "stopped" end
   if self.is_complete or run and run.status == "done" then return "done" end
   -- A run that somebody has cancelled or overtaken was stopped on purpose.
-  if run and run.status == "cancelled" and not (owner and owner.is_stopped) then return "cancelled" end
+  if run and run.status == "cancelled" and not (owner and owner.is_stopped) then
+    self.house:forgive(self.duty)
+    return "stopped"
+  end
   self.duty.failure = run and run.error or failure
   local is_all = self.duty.failure and self:blame(self.duty.failure, function(cause, unit)
     local ruling = self.duty.core:ruling(unit.core)
-    return IS_DEAD[cause.code] or cause.fault or ruling == "persons" or ruling == "other_room"
+    local is_shut_down = cause.code == "not_applicable" and unit.device.line.place.projector:block()
+    return IS_DEAD[cause.code] or cause.fault or is_shut_down or ruling == "persons" or ruling == "other_room"
   end)
   return is_all and "blamed" or "failed"
 end

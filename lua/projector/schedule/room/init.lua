@@ -38,6 +38,7 @@ local TRIGGERS = {
 ---@field room_named table<string, projector.Room>
 ---@field units table<string, projector.Unit> by address
 ---@field duties_by_other_scene table<string, projector.Duty[]> by the folded name of a scene that goes against them
+---@field openings_by_address table<string, projector.Duty[]> of a projector that their scene may switch
 ---@field boot string which start of the machine this is
 ---@field private wake fun()
 ---@field private announce fun(room?: projector.Room, unit?: projector.Unit)
@@ -51,7 +52,7 @@ House.__index = House
 ---@return projector.House
 function M.new(boot, wake, announce)
   local self = setmetatable({ core = machine.house(), rooms = {}, room_named = {}, units = {} }, House)
-  self.duties_by_other_scene = {}
+  self.duties_by_other_scene, self.openings_by_address = {}, {}
   self.boot, self.wake, self.announce = boot, wake, announce
   storage.restore(self)
   return self
@@ -77,9 +78,8 @@ end
 ---@param device projector.Device
 ---@return boolean whether silence may be its standby
 local function may_sleep(device)
-  local options, trouble = device.options, known.of(device.line).trouble
-  if options.wake then return true end
-  return trouble ~= nil and trouble.cause == "silence" and (options.standby == "silent" or device.definition.power.low_power)
+  local options = device.options
+  return (options.wake or options.standby == "silent" or device.definition.power.low_power) and true or false
 end
 
 ---@param unit projector.Unit
@@ -156,11 +156,26 @@ function House:hear_request(device, way, attempt)
   self:follow_up()
 end
 
+---@param device projector.Device
+function House:hear_request_end(device)
+  local unit = self.units[device.line.address]
+  if not unit then return end
+  unit.core:end_request()
+  self:follow_up()
+end
+
+---Somebody wants otherwise. A closing that has not come to a projector yet must still watch over it.
+---@param duty projector.Duty
+function House:forgive(duty)
+  for _, device in ipairs(duty.is_opening and {} or duty.devices) do duty.core:expect(self:unit_for(device).core) end
+  duty.core:forgive()
+end
+
 ---@param run projector.Run has just been started
 function House:hear_run(run)
   local attempt = run.task.context.attempt
   for _, duty in ipairs(self.duties_by_other_scene[names.fold(run.scene)] or {}) do
-    if not attempt or attempt.duty.room ~= duty.room then duty.core:forgive() end
+    if not attempt or attempt.duty.room ~= duty.room then self:forgive(duty) end
   end
   self:follow_up()
 end
@@ -185,7 +200,8 @@ local function advance(room, now, were_edited)
   end
   local is_open, since = hours:state(now)
   local was_open, was_since = hours:state(room.core:time() or now)
-  room.core:advance(now, is_open, since, was_open, was_since, were_edited, math.min(first_skipped or next_look, next_look))
+  room.core:advance(now, is_open, since, was_open, was_since, were_edited,
+    math.min(first_skipped or next_look, next_look))
   for _, duty in ipairs(open_rules) do duty.core:note_rule((select(2, duty.opening.hours:state(now)))) end
 end
 
@@ -259,7 +275,8 @@ end
 function ORDERS.wake(self, duty, unit)
   prod(self, duty, unit, function(device)
     if not unit.is_said_to_sleep then
-      output.log(("hours: %s says nothing and may be asleep, so it is sent \"on\" every 15 minutes"):format(device.name))
+      output.log(("hours: %s does not answer and may be asleep, so it is sent \"on\" every 15 minutes")
+        :format(device.name))
     end
     unit.is_said_to_sleep = true
     power.set(device, "on", {})

@@ -9,8 +9,9 @@ local M = {}
 ---@field id string of its record; it stays through renames
 ---@field core projector.core.Room
 ---@field name? string
+---@field position? integer in the site
 ---@field declared? projector.DeclaredRoom
----@field duties projector.Duty[]
+---@field duties projector.Duty[] in a site, its closing is the first
 
 ---A room's closing, or one scene that opens it.
 ---@class projector.Duty
@@ -20,6 +21,7 @@ local M = {}
 ---@field is_opening boolean
 ---@field scene_name string folded
 ---@field reach? string a digest of the projectors that its scene may switch
+---@field devices? projector.Device[] those projectors
 ---@field scene? projector.Scene
 ---@field opening? projector.OpeningHours
 ---@field attempt? projector.Attempt that is under way
@@ -150,7 +152,7 @@ end
 ---@param scene projector.Scene
 local function give_scene(fitting, duty, scene)
   local found, before = fitting.surveyor:reach(scene), duty.reach
-  duty.scene, duty.scene_name, duty.reach = scene, names.fold(scene.name), found.digest
+  duty.scene, duty.scene_name, duty.reach, duty.devices = scene, names.fold(scene.name), found.digest, found.devices
   if not duty.is_opening or not before or before == found.digest then return end
   local is_known = {}
   for _, unit in ipairs(duty.core:units()) do is_known[unit.address] = true end
@@ -230,23 +232,28 @@ local function fit_units(fitting)
   end
 end
 
----@param house projector.House
-local function index_other_scenes(house)
-  local index = {}
-  local function add(scene_name, duty)
-    index[scene_name] = index[scene_name] or {}
-    table.insert(index[scene_name], duty)
-  end
+---@param index table<string, projector.Duty[]>
+---@param key string
+---@param duty projector.Duty
+local function list_under(index, key, duty)
+  index[key] = index[key] or {}
+  table.insert(index[key], duty)
+end
+
+---@param fitting projector.Fitting
+local function index_duties(fitting)
+  local house = fitting.house
+  house.duties_by_other_scene, house.openings_by_address = {}, {}
   for _, room in ipairs(house.rooms) do
-    local closing = closing_of(room)
-    for _, duty in ipairs(room.duties) do
-      if duty ~= closing then
-        add(closing.scene_name, duty)
-        add(duty.scene_name, closing)
+    local closing = room.duties[1]
+    for _, opening in ipairs({ table.unpack(room.duties, 2) }) do
+      list_under(house.duties_by_other_scene, closing.scene_name, opening)
+      list_under(house.duties_by_other_scene, opening.scene_name, closing)
+      for _, device in ipairs(opening.devices) do
+        list_under(house.openings_by_address, device.line.address, opening)
       end
     end
   end
-  house.duties_by_other_scene = index
 end
 
 ---@param house projector.House
@@ -272,11 +279,11 @@ function M.arrange(house, site)
   house.rooms, house.room_named = {}, {}
   for position, declared in ipairs(site.rooms) do
     local room = old_of[declared] or M.add_room(house, new_id(names.fold(declared.close.name), fitting.ids))
-    house.rooms[position], house.room_named[declared.name] = room, room
+    house.rooms[position], house.room_named[declared.name], room.position = room, room, position
     changes.new_rooms[#changes.new_rooms + 1] = not old_of[declared] and room or nil
     fit_room(fitting, room, declared)
   end
-  index_other_scenes(house)
+  index_duties(fitting)
   return changes
 end
 

@@ -24,12 +24,13 @@ end
 ---@param is_urgent? boolean
 local function save_room(house, room, is_urgent)
   local record = room.core:export()
-  record.id, record.name = room.id, room.name
+  record.id, record.name, record.position = room.id, room.name, room.position
   records.put(key_of(room), record, is_urgent)
-  for _, duty in ipairs(room.duties) do
+  for position, duty in ipairs(room.duties) do
     local own = duty.core:export()
-    own.id, own.room, own.is_opening = duty.id, room.id, duty.is_opening or nil
-    own.scene, own.reach, own.boot = duty.scene_name, duty.reach, duty.is_opening and own.is_active and house.boot or nil
+    own.id, own.room, own.position, own.is_opening = duty.id, room.id, position, duty.is_opening or nil
+    own.scene, own.reach = duty.scene_name, duty.reach
+    own.boot = duty.is_opening and own.is_active and house.boot or nil
     records.put(key_of(duty), own, is_urgent)
   end
 end
@@ -47,14 +48,18 @@ end
 
 ---@param kind string
 ---@param texts string[] the fields that must be text
----@return table[]
+---@return table[] in the order of the site, which tells apart two that are renamed and otherwise alike
 local function stored(kind, texts)
-  local list = {}
+  local list, ranks = {}, {}
   for _, key in ipairs(records.keys(kind .. "\t")) do
     local record, is_whole = records.get(key), true
     for _, field in ipairs(texts) do is_whole = is_whole and type(record[field]) == "string" end
-    list[#list + 1] = is_whole and record or nil
+    if is_whole then list[#list + 1], ranks[record] = record, { math.tointeger(record.position) or 0, #list } end
   end
+  table.sort(list, function(a, b)
+    a, b = ranks[a], ranks[b]
+    return a[1] < b[1] or a[1] == b[1] and a[2] < b[2]
+  end)
   return list
 end
 
