@@ -239,7 +239,8 @@ static int take_due_room(lua_State *L) {
 }
 
 static int take_order(lua_State *L) {
-    static const char *const kinds[] = {NULL, "run", "stop", "tell_pause", "wake", "look"};
+    static const char *const kinds[] = {NULL,   "run",    "stop", "tell_pause",
+                                        "wake", "darken", "look"};
     static const char *const motives[] = {"first",  "again",  "power_cut", "return",
                                           "repair", "linger", "release",   "addition"};
     struct order order = house_take_order(check_house(L));

@@ -153,8 +153,9 @@ static int inspect(lua_State *L) {
     double since =
         duty->kept.owes_since > LONG_AGO ? duty->kept.owes_since : duty->room->house->wall;
     push_instant(L, duty_owes(duty) ? since : NEVER);
-    lua_pushboolean(L, duty->kept.is_finished || duty->kept.is_stuck);
-    return 4;
+    lua_pushboolean(L, duty->kept.is_finished);
+    lua_pushboolean(L, duty->kept.is_stuck);
+    return 5;
 }
 
 const luaL_Reg duty_methods[] = {

@@ -43,13 +43,21 @@ static const struct field unit_fields[] = {
 };
 
 static const struct field part_fields[] = {
-    FIELD(part_kept, wanted, WAY),           FIELD(part_kept, steps, MARKS),
-    FIELD(part_kept, period, COUNT),         FIELD(part_kept, is_expected, FLAG),
-    FIELD(part_kept, is_asked, FLAG),        FIELD(part_kept, is_served, FLAG),
-    FIELD(part_kept, is_aside, FLAG),        FIELD(part_kept, is_persons, FLAG),
-    FIELD(part_kept, is_left_to_room, FLAG), FIELD(part_kept, holds_gear, FLAG),
-    FIELD(part_kept, missed_gear, FLAG),     FIELD(part_kept, persons_since, TIME),
-    FIELD(part_kept, calls, MARKS),          {0},
+    FIELD(part_kept, wanted, WAY),
+    FIELD(part_kept, steps, MARKS),
+    FIELD(part_kept, period, COUNT),
+    FIELD(part_kept, is_expected, FLAG),
+    FIELD(part_kept, is_asked, FLAG),
+    FIELD(part_kept, is_served, FLAG),
+    FIELD(part_kept, is_aside, FLAG),
+    FIELD(part_kept, is_persons, FLAG),
+    FIELD(part_kept, is_left_to_room, FLAG),
+    FIELD(part_kept, holds_gear, FLAG),
+    FIELD(part_kept, missed_gear, FLAG),
+    FIELD(part_kept, persons_since, TIME),
+    FIELD(part_kept, calls, MARKS),
+    FIELD(part_kept, is_only_adjusted, FLAG),
+    {0},
 };
 
 static const char *const *words_of(const struct field *field) {

@@ -5,6 +5,7 @@ void part_enter_period(struct part *part) {
     marks_clear(&kept->calls);
     *kept = (struct part_kept){.wanted = kept->wanted,
                                .steps = kept->steps,
+                               .is_only_adjusted = kept->is_only_adjusted,
                                .period = part->duty->kept.period,
                                .missed_gear = true,
                                .persons_since = LONG_AGO};

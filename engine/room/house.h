@@ -89,7 +89,7 @@ struct duty {
     struct duty_run {
         bool is_under_way, is_stopping, is_stop_ordered;
         bool has_held_gear, is_gear_spoilt, has_new_aside, has_blame;
-        double started_at;
+        double started_at, called_at;
         unsigned calls; /* That are under way. */
         struct marks uses;
     } run;
@@ -110,7 +110,9 @@ struct unit {
         double moved_at;
     } kept;
     enum { UNHEARD, PRESENT, ASLEEP, AWAY } presence;
-    bool may_sleep, is_blocked, is_disabled, is_being_switched, has_gap;
+    bool may_sleep, is_blocked, is_disabled;
+    bool is_in_doubt;   /* It only seems to warm or cool, so the next sight comes after a gap. */
+    enum way switching; /* A request that is under way. */
     double asked_at, returned_at;
     double earlier_look_at; /* The look before its last change. */
 };
@@ -120,8 +122,9 @@ struct part {
     struct unit *unit;
     struct list of_duty, of_unit;
     struct part_kept {
-        enum way wanted;    /* As the scene last asked, maybe in an earlier period. */
-        struct marks steps; /* The steps of other gear from within which it was written to. */
+        enum way wanted;       /* As the scene last asked, maybe in an earlier period. */
+        struct marks steps;    /* The steps of other gear from within which it was written to. */
+        bool is_only_adjusted; /* A closing has been found to write to it, and to leave it lit. */
         /* The rest holds for one period. */
         unsigned period;
         bool is_expected; /* The scene names it, and has yet to show what it wants. */
@@ -267,6 +270,7 @@ struct order {
         ORDER_STOP,       /* Cancel the duty's run. */
         ORDER_TELL_PAUSE, /* It would have run. */
         ORDER_WAKE,       /* Send the unit "on", with no scene. */
+        ORDER_DARKEN,     /* Switch it off, with no scene. */
         ORDER_LOOK,       /* Ask the unit for its power, if nothing else does. */
     } kind;
     struct duty *duty;

@@ -21,6 +21,8 @@ bool unit_is_wanted_on(const struct unit *unit);
 bool part_opposes(const struct part *part, enum way way);
 /* Renews the parts that count as served although the unit is not as they want it. */
 void unit_review(struct unit *unit);
+/* The room that it was spared for has closed, and is about to switch it off. */
+bool part_is_left_to_closing(const struct part *part);
 bool part_keeps_gear_waiting(const struct part *part);
 
 static inline struct house *house_of(const struct duty *duty) {

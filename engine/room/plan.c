@@ -5,6 +5,8 @@ enum {
     TURN_SECONDS = 180,
     /* A projector that has answered for so long is back for good, whatever its back-off. */
     STEADY_SECONDS = 90,
+    /* A run that has made a call within this time is only between two steps. */
+    STEP_SECONDS = 10,
     WAKE_EVERY_SECONDS = 900,
     LOOK_EVERY_SECONDS = 120,
 };
@@ -36,25 +38,13 @@ static double return_due(const struct part *part) {
                                                : due;
 }
 
-/* The room that it was spared for has closed, and is about to switch it off. */
-static bool is_left_to_closing(const struct part *part) {
-    EACH_PART_OF_UNIT(other, part->unit) {
-        const struct duty *duty = other->duty;
-        if (other != part && !duty->is_opening && duty->kept.is_active &&
-            !other->kept.is_left_to_room &&
-            (!duty->kept.was_tried || (duty->run.is_under_way && !other->kept.is_served)))
-            return true;
-    }
-    return false;
-}
-
 static bool is_owed(const struct part *part) {
     enum ruling ruling = part_ruling(part);
     if (part->kept.is_served || part->unit->is_disabled || ruling == RULING_PERSONS ||
         ruling == RULING_OTHER_ROOM)
         return false;
-    return !part->kept.is_left_to_room ||
-           ((unit_is_lit(part->unit) || part->unit->kept.vanished) && !is_left_to_closing(part));
+    return !part->kept.is_left_to_room || ((unit_is_lit(part->unit) || part->unit->kept.vanished) &&
+                                           !part_is_left_to_closing(part));
 }
 
 bool part_is_behind(const struct part *part) {
@@ -131,6 +121,12 @@ static double turn_due(struct duty *duty) {
     return due;
 }
 
+/* It burns behind a dead projector that its closing cannot get past. */
+static bool is_stranded(const struct part *part) {
+    return part->duty->kept.is_stuck && !part->duty->is_opening && part_is_watched(part) &&
+           part_ruling(part) == RULING_DO && unit_is_seen_lit(part->unit);
+}
+
 static void plan_prods(struct duty *duty, struct plan *plan) {
     EACH_PART_OF_DUTY(part, duty) {
         const struct unit *unit = part->unit;
@@ -141,6 +137,9 @@ static void plan_prods(struct duty *duty, struct plan *plan) {
             (unit->presence == AWAY || unit->presence == ASLEEP))
             consider(plan, part->prodded_at + WAKE_EVERY_SECONDS,
                      (struct order){ORDER_WAKE, duty, unit, MOTIVE_AGAIN}, part);
+        else if (is_stranded(part))
+            consider(plan, part->prodded_at + LOOK_EVERY_SECONDS,
+                     (struct order){ORDER_DARKEN, duty, unit, MOTIVE_AGAIN}, part);
         else if ((is_waited_for && unit->presence != PRESENT) ||
                  (duty->kept.is_gear_held && part_is_behind(part)))
             consider(plan, part->prodded_at + LOOK_EVERY_SECONDS,
@@ -172,7 +171,9 @@ static struct plan plan_of(struct duty *duty) {
             if (part->kept.is_aside && is_owed(part))
                 due = fmin(due, return_due(part));
         }
-        consider(&plan, fmax(due, duty->run.started_at + TURN_SECONDS), stop, NULL);
+        double turn_ends = duty->run.started_at + TURN_SECONDS;
+        double idle_at = fmin(duty->run.called_at + STEP_SECONDS, turn_ends + TURN_SECONDS);
+        consider(&plan, fmax(due, fmax(turn_ends, idle_at)), stop, NULL);
     }
     if (duty->kept.was_tried)
         plan_prods(duty, &plan);
@@ -235,7 +236,7 @@ static void begin_run(struct duty *duty) {
     duty->motive = MOTIVE_AGAIN;
     duty->subject = NULL;
     duty->retry_at = LONG_AGO;
-    duty->run = (struct duty_run){.is_under_way = true, .started_at = now};
+    duty->run = (struct duty_run){.is_under_way = true, .started_at = now, .called_at = now};
 }
 
 struct order house_take_order(struct house *house) {

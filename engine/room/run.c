@@ -28,7 +28,7 @@ void duty_rewind(struct duty *duty) {
 enum ruling part_ruling(const struct part *part) {
     if (part->kept.is_persons)
         return RULING_PERSONS;
-    if (!part->duty->is_opening && unit_is_wanted_on(part->unit))
+    if (!part->duty->is_opening && !part->kept.is_only_adjusted && unit_is_wanted_on(part->unit))
         return RULING_OTHER_ROOM;
     if (part->kept.is_aside)
         return RULING_ASIDE;
@@ -37,6 +37,7 @@ enum ruling part_ruling(const struct part *part) {
 
 enum ruling part_meet(struct part *part, mark step, enum way way) {
     struct part_kept *kept = &part->kept;
+    kept->is_only_adjusted = kept->is_only_adjusted && way != WAY_OFF;
     enum ruling ruling = part_ruling(part);
     enum change level = CHANGE_NONE;
     part->run.is_met = true;
@@ -82,6 +83,17 @@ void part_note(struct part *part, mark use, unsigned value, enum change level) {
         unit_change(part->unit, level);
 }
 
+bool part_is_left_to_closing(const struct part *part) {
+    EACH_PART_OF_UNIT(other, part->unit) {
+        const struct duty *duty = other->duty;
+        if (other != part && !duty->is_opening && duty->kept.is_active &&
+            !other->kept.is_left_to_room &&
+            (!duty->kept.was_tried || (duty->run.is_under_way && !other->kept.is_served)))
+            return true;
+    }
+    return false;
+}
+
 /* One that is spared counts until it is known to be off. One that we could not switch off counts
  * only while it answers, or a dead projector would keep the other gear running for ever. */
 bool part_keeps_gear_waiting(const struct part *part) {
@@ -90,11 +102,16 @@ bool part_keeps_gear_waiting(const struct part *part) {
         part->kept.is_persons || (part->kept.is_left_to_room && unit->kept.seen != SEEN_COOLING);
     if (part->kept.wanted != WAY_OFF)
         return false;
-    bool is_coming_up = part->kept.is_persons && unit->kept.asked == WAY_ON && !unit->is_blocked;
+    bool is_coming_up = part->kept.is_persons && unit->kept.asked == WAY_ON &&
+                        (unit->switching == WAY_ON || !unit->is_blocked);
     if (unit_is_wanted_on(unit) || is_coming_up)
         return true;
+    if (part->kept.is_left_to_room && part_is_left_to_closing(part))
+        return true;
+    if (unit->is_in_doubt)
+        return true;
     if (is_spared)
-        return unit_is_hot(unit) || unit->kept.vanished;
+        return unit_is_hot(unit) || unit->kept.vanished || unit->switching != WAY_NONE;
     return unit_is_hot(unit) && unit->presence != AWAY;
 }
 
@@ -150,6 +167,7 @@ void duty_note_step(struct duty *duty, mark use) {
 }
 
 void duty_count_call(struct duty *duty, bool begins) {
+    duty->run.called_at = house_of(duty)->steady;
     if (begins)
         duty->run.calls++;
     else if (duty->run.calls > 0)
@@ -174,12 +192,20 @@ bool part_set_aside(struct part *part) {
 static void serve(struct part *part) {
     struct part_kept *kept = &part->kept;
     kept->is_expected = false;
+    /* Only the end of a scene shows that there was nothing to spare it from. So it is owed yet. */
+    if (kept->is_left_to_room && !kept->is_asked && part->run.is_met) {
+        kept->is_only_adjusted = true;
+        kept->is_left_to_room = false;
+        kept->wanted = WAY_NONE;
+        unit_change(part->unit, CHANGE_KEPT);
+        return;
+    }
     if (kept->is_served || (part->run.is_spoilt && !kept->is_persons))
         return;
     if ((kept->is_aside || kept->is_left_to_room) && !kept->is_persons)
         return;
     /* The scene no longer switches it, and has not just found it as it should be either. */
-    if (!kept->is_asked && !unit_is_in_line(part->unit, part->duty))
+    if (!kept->is_asked && !part->run.is_spoilt && !unit_is_in_line(part->unit, part->duty))
         kept->wanted = WAY_NONE;
     kept->is_served = true;
     kept->is_left_to_room = false;
@@ -202,9 +228,21 @@ static void finish(struct duty *duty) {
     }
 }
 
+/* The closing cannot come to them, so they are switched off without it. */
+static void expect_all_that_was_lit(struct duty *closing) {
+    EACH_DUTY(opening, closing->room) {
+        EACH_PART_OF_DUTY(part, opening) {
+            if (opening->is_opening && part->kept.wanted == WAY_ON)
+                duty_expect(closing, part->unit);
+        }
+    }
+}
+
 static void blame(struct duty *duty) {
     duty->kept.is_stuck = !duty->run.has_new_aside;
     duty->kept.is_finished = duty->kept.is_finished && !duty->kept.is_stuck;
+    if (duty->kept.is_stuck && !duty->is_opening)
+        expect_all_that_was_lit(duty);
     EACH_PART_OF_DUTY(part, duty) {
         /* What else a closing has for a projector that is off would fail all night. */
         const struct unit *unit = part->unit;

@@ -76,11 +76,11 @@ void unit_ask(struct unit *unit, enum way way, const struct duty *asker) {
     if (overtakes && way == WAY_ON && !is_heard)
         unit->kept.seen = unit->kept.vanished = SEEN_NOTHING;
     bool joins_person =
-        unit->kept.is_asked_by_hand && unit->kept.asked == way && unit->is_being_switched;
+        unit->kept.is_asked_by_hand && unit->kept.asked == way && unit->switching != WAY_NONE;
     unit->kept.is_asked_by_hand = !asker || joins_person;
     unit->kept.asked = is_there ? WAY_NONE : way;
     unit->asked_at = unit->house->steady;
-    unit->is_being_switched = true;
+    unit->switching = way;
     move(unit, way, NEVER, asker);
     unit_change(unit, is_there ? CHANGE_KEPT : CHANGE_URGENT);
 }
@@ -88,14 +88,14 @@ void unit_ask(struct unit *unit, enum way way, const struct duty *asker) {
 /* A person's "on" that has come to nothing must not explain a later start. */
 static void drop_vain_request(struct unit *unit) {
     struct unit_kept *kept = &unit->kept;
-    if (kept->asked == WAY_ON && kept->is_asked_by_hand && !unit->is_being_switched &&
+    if (kept->asked == WAY_ON && kept->is_asked_by_hand && unit->switching == WAY_NONE &&
         unit->presence == PRESENT && kept->seen == SEEN_OFF)
         kept->asked = WAY_NONE;
 }
 
 void unit_end_request(struct unit *unit) {
     enum way asked = unit->kept.asked;
-    unit->is_being_switched = false;
+    unit->switching = WAY_NONE;
     drop_vain_request(unit);
     unit_change(unit, asked != unit->kept.asked ? CHANGE_KEPT : CHANGE_NONE);
 }
@@ -189,7 +189,7 @@ static bool is_asked_both_ways(const struct unit *unit) {
 
 /* It is on its way to where a person has asked for it, or has yet to turn round. */
 static bool follows_person(const struct unit *unit, struct unit_kept before, enum way way) {
-    bool is_pending = before.asked == way && unit->is_being_switched;
+    bool is_pending = before.asked == way && unit->switching != WAY_NONE;
     return before.is_asked_by_hand && before.moved == way &&
            (is_pending || is_asked_both_ways(unit));
 }
@@ -199,17 +199,18 @@ static void see_dark(struct unit *unit, struct glimpse glimpse, struct unit_kept
     bool is_failed_start = before.asked == WAY_ON && before.seen != SEEN_ON;
     bool is_asked =
         before.asked == WAY_OFF || (is_asked_both_ways(unit) && glimpse.seen == SEEN_COOLING);
-    if (before.seen != glimpse.seen && !follows_person(unit, before, WAY_ON))
+    bool is_turning_back = follows_person(unit, before, WAY_ON);
+    if (before.seen != glimpse.seen && !is_turning_back)
         fall_in_line(unit, WAY_OFF);
     if ((is_asked && !suspects_cut(unit)) || unit->is_blocked)
         return;
     if (glimpse.seen == SEEN_COOLING) {
-        if (!is_asked && !is_failed_start && before.seen != SEEN_COOLING &&
+        if (!is_asked && !is_failed_start && !is_turning_back && before.seen != SEEN_COOLING &&
             before.seen != SEEN_NOTHING)
             move(unit, WAY_OFF, glimpse.earlier_look_at, NULL);
     } else if (was_lit && (glimpse.is_after_gap || before.vanished)) {
         lose_power(unit);
-    } else if (was_lit && !is_failed_start) {
+    } else if (was_lit && !is_failed_start && !is_turning_back) {
         move(unit, WAY_OFF, glimpse.earlier_look_at, NULL);
     }
 }
@@ -217,17 +218,19 @@ static void see_dark(struct unit *unit, struct glimpse glimpse, struct unit_kept
 static void see_lit(struct unit *unit, struct glimpse glimpse, struct unit_kept before) {
     bool was_dark = before.seen == SEEN_OFF || before.seen == SEEN_COOLING;
     bool was_on = (before.seen == SEEN_ON && glimpse.is_after_gap) || before.vanished == SEEN_ON;
-    if (was_dark && !before.vanished && !follows_person(unit, before, WAY_OFF))
+    bool is_turning_back = follows_person(unit, before, WAY_OFF);
+    if (was_dark && !before.vanished && !is_turning_back)
         fall_in_line(unit, WAY_ON);
     /* It has obeyed, and been lit since. */
-    if (was_dark && before.asked == WAY_OFF && !unit->is_being_switched)
+    if (was_dark && before.asked == WAY_OFF && unit->switching == WAY_NONE)
         unit->kept.asked = WAY_NONE;
     bool is_warming_anew = was_on && glimpse.seen == SEEN_WARMING;
     if (is_warming_anew ? suspects_cut(unit) : seems_relit(before))
         lose_power(unit);
     else if (is_warming_anew)
         unit->kept.vanished = SEEN_ON;
-    if (was_dark && !glimpse.is_after_gap && before.asked != WAY_ON && !is_asked_both_ways(unit))
+    if (was_dark && !glimpse.is_after_gap && before.asked != WAY_ON && !is_turning_back &&
+        !is_asked_both_ways(unit))
         move(unit, WAY_ON, glimpse.earlier_look_at, NULL);
 }
 
@@ -253,13 +256,17 @@ static void note_witness(struct unit *unit) {
 }
 
 void unit_see(struct unit *unit, struct glimpse glimpse) {
+    /* It passed for being there already, and is not. */
+    if (unit->switching != WAY_NONE && glimpse.seen != unit->kept.seen && !glimpse.is_inferred)
+        unit->kept.asked = unit->switching;
     struct unit_kept *kept = &unit->kept, before = unit->kept;
     bool was_present = unit->presence == PRESENT;
-    glimpse.is_after_gap = glimpse.is_after_gap || unit->has_gap || unit->presence == UNHEARD;
+    glimpse.is_after_gap = glimpse.is_after_gap || unit->is_in_doubt || unit->presence == UNHEARD ||
+                           unit->presence == AWAY;
     /* A silence that passes for warming or cooling only repeats what a key has asked for. */
     bool is_guess = glimpse.is_inferred && glimpse.seen != SEEN_OFF;
     bool has_told_cooling = was_present && kept->seen == SEEN_COOLING && kept->asked == WAY_NONE;
-    unit->has_gap = is_guess && !(glimpse.seen == SEEN_COOLING && has_told_cooling);
+    unit->is_in_doubt = is_guess && !(glimpse.seen == SEEN_COOLING && has_told_cooling);
     if (is_guess && glimpse.seen == SEEN_COOLING && unit_is_lit(unit)) {
         kept->seen = SEEN_COOLING;
         unit_change(unit, CHANGE_KEPT);
@@ -290,6 +297,9 @@ void unit_see(struct unit *unit, struct glimpse glimpse) {
     else
         see_dark(unit, glimpse, before);
     drop_vain_request(unit);
+    /* One that was off, and seems to cool, may be starting with a status that lags. */
+    unit->is_in_doubt =
+        glimpse.is_after_gap && before.seen == SEEN_OFF && kept->seen == SEEN_COOLING;
     bool is_same = before.seen == kept->seen && before.asked == kept->asked && !before.vanished;
     note_witness(unit);
     unit_review(unit);
@@ -298,6 +308,7 @@ void unit_see(struct unit *unit, struct glimpse glimpse) {
 
 void unit_miss(struct unit *unit, bool may_sleep) {
     unit->presence = AWAY;
+    unit->is_in_doubt = false;
     unit->may_sleep = may_sleep;
     fall_silent(unit);
     unit_change(unit, CHANGE_SHOWN);

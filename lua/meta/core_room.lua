@@ -6,7 +6,7 @@
 ---@alias projector.core.Ruling "do"|"done"|"persons"|"other_room"|"aside"
 ---@alias projector.core.StepRuling "do"|"done"|"held"|"done_but_for_projectors"|"held_but_for_projectors"
 ---@alias projector.core.Ending "done"|"blamed"|"failed"|"stopped"
----@alias projector.core.OrderKind "run"|"stop"|"tell_pause"|"wake"|"look"
+---@alias projector.core.OrderKind "run"|"stop"|"tell_pause"|"wake"|"darken"|"look"
 ---@alias projector.core.Motive "first"|"again"|"power_cut"|"return"|"repair"|"linger"|"release"|"addition"
 
 ---@class projector.core.House
@@ -58,8 +58,8 @@ function Room:advance(now, is_open, since, was_open, was_since, were_edited, nex
 ---@field count_call fun(self: projector.core.Duty, begins: boolean)
 ---@field set_aside fun(self: projector.core.Duty, unit: projector.core.Unit): boolean whether that is new
 ---@field end_run fun(self: projector.core.Duty, ending: projector.core.Ending): number? any back-off
----@field inspect fun(self: projector.core.Duty): boolean, number?, number?, boolean whether it is active; when it came
----due; since when it owes; and whether its scene has got as far as it can
+---@field inspect fun(self: projector.core.Duty): boolean, number?, number?, boolean, boolean whether it is active; when
+---it came due; since when it owes; whether its scene has run to its end; and whether it is stuck
 ---@field units fun(self: projector.core.Duty): table[] their owners
 ---@field units_behind fun(self: projector.core.Duty): table[] the owners of those that are why it owes
 ---@field export fun(self: projector.core.Duty): table

@@ -1,7 +1,7 @@
 // How each room stands: open or closed, what it still owes, and what people have taken over.
 
 import { byId, lastingList, make, setText } from "./dom.js";
-import { duration, moment, sentence } from "./words.js";
+import { duration, moment } from "./words.js";
 
 /** @typedef {import("./api.js").Room} Room */
 
@@ -14,10 +14,15 @@ function debtText({ what, since, projectors, reason }) {
   return `Its ${what} of ${moment(since)} is not complete${causes.length ? ": " : ""}${causes.join("; ")}`;
 }
 
-/** @param {Room["manual"][number]} manual */
-function manualText({ device, until, lingers }) {
-  const end = until ? ` until ${moment(until)}${lingers ? ", and then switched off" : ""}` : "";
-  return sentence(`${device} is left as a person has set it${end}`);
+/** One line for the projectors that have the same end. @param {Room["manual"]} manual */
+function manualTexts(manual) {
+  /** @type {Map<string, string[]>} */
+  const groups = new Map();
+  for (const { device, until, lingers } of manual) {
+    const end = !until ? "left so" : `${lingers ? "going off at" : "left so until"} ${moment(until)}`;
+    groups.set(end, [...groups.get(end) ?? [], device]);
+  }
+  return [...groups].map(([end, devices]) => `Switched by hand, and ${end}: ${devices.join(", ")}`);
 }
 
 /** @param {Room} first */
@@ -32,7 +37,7 @@ function createRow(first) {
     setText(state, (room.open ? "Open" : "Closed") + (room.until ? ` until ${moment(room.until)}` : ""));
     notes.replaceChildren(...[
       room.owes && make("li", { class: "owed" }, debtText(room.owes)),
-      ...room.manual.map((manual) => make("li", {}, manualText(manual))),
+      ...manualTexts(room.manual).map((text) => make("li", {}, text)),
       room.linger && !room.open && make("li", {}, `What is switched on now goes off after ${duration(room.linger)}`),
     ].filter((note) => note instanceof HTMLElement));
   }

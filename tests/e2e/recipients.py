@@ -16,7 +16,7 @@ class Recipient:
 
 
 class Hook(Recipient):
-    """Each message is a content type and a text."""
+    """Each message is a content type and a text. /away redirects to a page."""
 
     def __init__(self, test, path):
         self.taken, self.refuses, hook = [], False, self
@@ -30,7 +30,14 @@ class Hook(Recipient):
                 is_taken = self.path == path and not hook.refuses
                 if is_taken:
                     hook.taken.append((self.headers["Content-Type"], body))
-                self.send_response(200 if is_taken else 503)
+                self.answer(200 if is_taken else 302 if self.path == "/away" else 503)
+
+            def do_GET(self):
+                self.answer(200)
+
+            def answer(self, status):
+                self.send_response(status)
+                self.send_header("Location", "/login")
                 self.send_header("Content-Length", "0")
                 self.end_headers()
 

@@ -105,6 +105,13 @@ class Delivery(serving.TestCase):
         self.assertRegex(process.stdout, r"\Ahttp://127.0.0.1:\d+ +.*503.*\n.*delivered\n.*delivered\n\Z")
         self.assertNotIn(SECRET_PATH[6:], process.stdout + process.stderr)
 
+    def test_a_redirect_to_a_sign_in_is_no_delivery_and_a_rehearsal_shows_no_path(self):
+        self.site(dead("p") + f'projector.alerts{{ to = "{self.chat.url[:-5]}/away" }}')
+        self.assertIn("only redirects", self.projector("alerts", "--test", status=1).stderr)
+        timeline = self.output("rehearse", "--for", "1h", "--fault", "p=silent")
+        self.assertRegex(timeline, r"http POST http://127.0.0.1:\d+: projector: p: unreachable")
+        self.assertNotIn("/away", timeline)
+
     def test_a_login_goes_only_to_a_server_that_is_trusted(self):
         mail = recipients.Mailbox(self, "it@example.org", "p@ss word")
 
@@ -175,9 +182,11 @@ class Fallback(serving.TestCase):
         self.output("scene", "new")
         self.assertEqual((self.json("alerts"), daemon.count("^alert site is cleared")), ([], 1))
         daemon.stop()
-        (self.directory / "site.lua").unlink()
-        self.serve("--fallback")
-        self.output("scene", "new")
+        for harm in (lambda: self.site(""), (self.directory / "site.lua").unlink):
+            harm()
+            daemon = self.serve("--fallback")
+            self.output("scene", "new")
+            daemon.stop()
 
     def test_with_no_copy_or_a_damaged_one_the_sites_own_error_ends_the_start(self):
         self.site("error('wrong')")

@@ -14,7 +14,7 @@ projector.scene("on", function() projector.log("hall is open") end)
 projector.scene("off", function() projector.log("hall is shut") end)
 """
 NOON = "2027-01-04 12:00:00"
-IS_OPEN = 'require("projector.site").current().parent.rooms[1].hours:is_open(os.time())'
+IS_OPEN = "projector.is_open()"
 
 
 def calendar(*events):
@@ -177,10 +177,24 @@ class Files(CalendarCase):
         daemon.wait_for("alert calendar: .*closed.csv: it is a web page.*last good copy")
         self.assertEqual((self.eval(IS_OPEN), daemon.count("hall is open")), ("false", 0))
 
+    def test_a_reload_refuses_a_new_calendar_that_it_cannot_read_and_not_one_that_has_broken(self):
+        path = self.write("hall.ics", calendar(NOW))
+        self.hours('calendar = "hall.ics"')
+        daemon = self.serve(env=self.set_clock(NOON))
+        self.hours('calendar = "hal.ics"')
+        self.assert_fails(["reload"], 2, "site.lua:1: hal.ics: it cannot be read")
+        path.unlink()
+        self.hours('calendar = "hall.ics"')
+        self.output("reload")
+        self.assertEqual((self.eval(IS_OPEN), daemon.count("hall is shut")), ("true", 0))
+
     def test_a_script_with_no_daemon_reads_the_file(self):
         self.write("hall.ics", calendar(NOW))
         self.hours('calendar = "hall.ics"')
-        self.assertEqual(self.output("eval", IS_OPEN, env=self.set_clock(NOON)), "true\n")
+        clock = self.set_clock(NOON)
+        self.assertEqual(self.output("eval", IS_OPEN, env=clock), "true\n")
+        self.output("hours", "today", "closed", env=clock)
+        self.assertEqual(self.output("eval", IS_OPEN, env=clock), "false\n")
 
     def test_a_file_under_another_name_or_zipped_is_named(self):
         self.hours('from = "09:00", to = "18:00", except = "closed.ics"')

@@ -211,4 +211,59 @@ spec.test("running the room's other scene cancels what is owed", function()
   spec.equal({ powers(site), site.a.counts.strikes or 0 }, { "off off", 0 })
 end)
 
+spec.test("a closing that cannot get past a dead projector still puts out the other lamps, and that is told", function()
+  for close, alert in pairs({
+    ['if p:get("power") == "on" then p:set("power", "off") end'] = "not_closed",
+    ['p:set("power", "off") while p:get("power") ~= "off" do projector.sleep(1) end'] = "not_closed",
+    ['projector.timeout("10s", function() p:get("power") end) p:set("power", "off")'] = "not_closed",
+    ['projector.timeout("2m", function() p:set("power", "off") end)'] = "offline",
+  }) do
+    local site <close> = opened(PROJECTORS .. HOURS .. ([[
+      projector.scene("g on", { a = { power = "on" }, b = { power = "on" } })
+      projector.scene("g off", function() for _, p in ipairs({ a, b }) do %s end end)]]):format(close))
+    site:run_until("2027-01-04 17:00")
+    site.a:fault("silent")
+    if not close:find("while") then site:restart_at("2027-01-04 17:10") end
+    site:run_until("2027-01-04 18:30")
+    spec.equal({ site.b:power(), alerts.standing()[1].kind }, { "off", alert }, close)
+    site.a:heal("silent")
+    site:run_until("2027-01-04 18:40")
+    spec.equal({ powers(site), alerts.standing() }, { "off off", {} }, close)
+  end
+end)
+
+spec.test("a closing that leaves a shared projector on is not kept from it, and one that would not is", function()
+  local site <close> = opened(GALLERY .. [[
+    projector.scene("talk", { a = { power = "on", input = "hdmi2" } })
+    projector.scene("normal", function() if a:get("power") == "on" then a:set("input", "hdmi1") end end)
+    projector.scene("dark", function() a:set("picture_mute", true) a:ir("power_off") end)
+    projector.hours{ from = "12:00", to = "13:00", open = "talk", close = "normal" }
+    projector.hours{ from = "11:00", to = "11:30", open = "talk", close = "dark" }]])
+  for _, day in ipairs({ "04", "05" }) do
+    site:run_until(("2027-01-%s 10:30"):format(day))
+    site.a:poke("picture_mute", false)
+    site:run_until(("2027-01-%s 12:30"):format(day))
+    spec.equal({ site.a:peek("input"), site.a:peek("picture_mute") }, { "hdmi2", false })
+    site:run_until(("2027-01-%s 13:01"):format(day))
+    spec.equal({ powers(site), site.a:peek("input") }, { "on on", "hdmi1" })
+  end
+end)
+
+spec.test("a loop that the opening leaves running goes on beside a dead projector, with no alert of its own", function()
+  local site <close> = running.at("2027-01-04 08:00", PROJECTORS .. HOURS .. [[
+    projector.scene("g on", function()
+      projector.group{ a, b }:set("power", "on")
+      projector.spawn(function()
+        for number = 1, 100 do a:set("contrast", number) projector.sleep("1h") end
+      end)
+    end)
+    projector.scene("g off", { a = { power = "off" }, b = { power = "off" } })]])
+  site.b:fault("silent")
+  site:run_until("2027-01-04 12:30")
+  spec.equal({ site.a:peek("contrast"), #alerts.standing(), alerts.standing()[1].kind }, { 4, 1, "offline" })
+  site.b:heal("silent")
+  site:run_until("2027-01-04 14:00")
+  spec.equal({ powers(site), alerts.standing() }, { "on on", {} })
+end)
+
 spec.run()

@@ -59,6 +59,8 @@ spec.test("other things that a list may hold", function()
   }) do
     spec.equal((listing(text)), found, text)
   end
+  spec.contains(select(2, listing("date,opens,closes\n2027-01-15,9am,5:30")), "line 2 ends on the next morning")
+  spec.equal(select(2, listing("2027-01-15,22:00,2:00\n2027-01-16,9:00,05:30")), nil)
   spec.contains(select(2, listing("2026-12-24;Eve\nsoon;Party")), "line 2", "soon")
 end)
 

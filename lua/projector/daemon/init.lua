@@ -70,15 +70,15 @@ local function check_descriptors(site)
     .. "raise LimitNOFILE in the unit, or ulimit -Hn"):format(limit, needed))
 end
 
----@param path string
----@param copy? table<string, string> of the last site that loaded
+---@param site projector.Site
 ---@return projector.Site
-local function take_up(path, copy)
-  local site, decisions = site_file.load(path, copy), {}
+local function take_up(site)
+  local decisions = {}
   local _ <close> = tasks.finally(function(failure)
     for _, decide in ipairs(decisions) do decide(failure == nil) end
   end)
   decisions[1] = calendars.prepare(site)
+  if live.site then calendars.refuse_unread(site) end
   for _, service in ipairs(SERVICES) do
     if site.settings[service.field] and not service.loaded then
       service.loaded = service.load()
@@ -90,21 +90,33 @@ local function take_up(path, copy)
   check_descriptors(site)
   live.enter(site)
   warnings.log(site)
-  if not copy then
-    fallback.keep(site)
+  if not site.copy then
+    if not site:is_blank() then fallback.keep(site) end
     alerts.clear("site", "site")
   end
   return site
 end
 
 ---@param path string
+---@param copy? table<string, string> of the last site that loaded
+---@return projector.Site
+local function load_and_take_up(path, copy)
+  return take_up(site_file.load(path, copy))
+end
+
+---@param path string
 ---@return projector.Site
 local function take_up_or_fall_back(path)
-  local is_taken, result = pcall(take_up, path)
+  local is_taken, result = pcall(function()
+    local site = site_file.load(path)
+    -- A full disk or a power cut leaves such a file of one that is being saved.
+    if site:is_blank() and fallback.read() then errors.raise("bad_value", "the file is empty", { where = path }) end
+    return take_up(site)
+  end)
   if is_taken then return result end
   local copy = not is_stopping and not core.current().cancelled and fallback.read()
   if not copy then error(result, 0) end
-  local has_worked, site = pcall(take_up, path, copy)
+  local has_worked, site = pcall(load_and_take_up, path, copy)
   if not has_worked then
     output.log_own("the last site that loaded fails too: " .. tostring(site))
     error(result, 0)
@@ -120,7 +132,7 @@ function M.reload()
   local task = tasks.start(loading.hold, { name = "the reload" }, loading, function()
     if is_stopping then errors.raise("cancelled", "the daemon is stopping") end
     systemd.notify("RELOADING=1", ("MONOTONIC_USEC=%d"):format(math.floor(core.now() * 1e6)))
-    local ok, result = pcall(take_up, live.site.path)
+    local ok, result = pcall(load_and_take_up, live.site.path)
     systemd.notify("READY=1", "STATUS=" .. live.site:summary())
     output.log_own(ok and "reloaded: " .. result:summary()
       or "not reloaded, so the old site goes on: " .. tostring(result))
@@ -228,7 +240,8 @@ function M.serve(path, directory, dispatcher, may_fall_back)
   local listener
   local _ <close> = tasks.finally(function() stop(listener) end)
   require("projector.device.trace").prepare()
-  local site = tasks.start(may_fall_back and take_up_or_fall_back or take_up, { name = "the site" }, path):share()
+  local begin = may_fall_back and take_up_or_fall_back or load_and_take_up
+  local site = tasks.start(begin, { name = "the site" }, path):share()
   listener = listen(directory)
   output.log_own(("serving %s: %s"):format(site.settings.name or path, site:summary()))
   systemd.notify("READY=1", "STATUS=" .. site:summary())

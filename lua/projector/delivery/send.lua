@@ -3,12 +3,14 @@
 local core = require("projector.core")
 local errors = require("projector.base.errors")
 local names = require("projector.base.names")
+local outside = require("projector.host.outside")
 
 local M = {}
 
 ---@param recipient projector.alert.Recipient
 ---@param message projector.Message
 local function post(recipient, message)
+  if outside.recorded("http", ("POST %s: %s"):format(recipient.shown, message.line)) then return end
   local request = { url = recipient.url, ca_file = recipient.ca_file, headers = {} }
   local has_type = false
   for name, value in pairs(recipient.headers or {}) do
@@ -20,7 +22,7 @@ local function post(recipient, message)
     request.body, request.headers["Content-Type"] =
       message.line, request.headers["Content-Type"] or not has_type and "text/plain; charset=utf-8" or nil
   end
-  require("projector.gear.http").request(request)
+  require("projector.gear.http").deliver(request)
 end
 
 ---@param settings projector.alert.Settings

@@ -125,9 +125,9 @@ end
 ---@return table<string, any>? values the last known, if they are all that it may have
 function M.stand_ins(device)
   local attempt = M.attempt()
-  if attempt and attempt:is_aside(device) then return known.of(device.line).values end
-  refuse_if_disabled(device)
-  return nil
+  local values = attempt and attempt:stand_ins(device)
+  if not values then refuse_if_disabled(device) end
+  return values
 end
 
 ---@param device projector.Device is set aside

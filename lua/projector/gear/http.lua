@@ -107,6 +107,20 @@ function M.fetch(request)
   fail(request, "limit", ("more than %d redirects"):format(REDIRECT_LIMIT))
 end
 
+---@param request table
+---@return projector.HttpResponse
+local function perform(request)
+  local reply = M.fetch(request)
+  local headers, phrase = read_head(reply.head)
+  local response = { status = reply.status, headers = headers, body = reply.body }
+  response.json = read_json(response)
+  if request.check ~= false and reply.status // 100 ~= 2 and reply.status ~= 304 then
+    fail(request, DENIALS[reply.status] and "denied" or "rejected",
+      outside.line(("the server answered %d %s"):format(reply.status, phrase)):gsub(" $", ""), { response = response })
+  end
+  return response
+end
+
 ---Sends a request and waits for the whole reply. A status that is no success raises `denied` or `rejected`, with the
 ---`response`.
 ---@param given projector.HttpRequest|string a URL alone is fetched
@@ -119,15 +133,16 @@ function M.request(given)
   if outside.recorded("http", request.description) then
     return { status = 200, headers = {}, body = "", json = json.object({}) }
   end
-  local reply = M.fetch(request)
-  local headers, phrase = read_head(reply.head)
-  local response = { status = reply.status, headers = headers, body = reply.body }
-  response.json = read_json(response)
-  if request.check ~= false and reply.status // 100 ~= 2 and reply.status ~= 304 then
-    fail(request, DENIALS[reply.status] and "denied" or "rejected",
-      outside.line(("the server answered %d %s"):format(reply.status, phrase)):gsub(" $", ""), { response = response })
-  end
-  return response
+  return perform(request)
+end
+
+---For the engine's own messages. A redirect that drops the body, as one to a sign-in page does, is a failure.
+---@param given projector.HttpRequest
+function M.deliver(given)
+  local request = http_request.read(given)
+  request.description = request.method .. " " .. request.url.shown
+  perform(request)
+  if not request.body then fail(request, "rejected", "it only redirects to a page, perhaps for signing in") end
 end
 
 return M

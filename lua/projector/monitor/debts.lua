@@ -57,7 +57,8 @@ local function cause_of(debt)
       unexplained[#unexplained + 1], is_sure = device.name, is_sure or presence ~= "missed" and presence ~= "unheard"
     end
   end
-  if debt.reason or not unexplained[1] then return debt.reason end
+  if debt.is_failing then return debt.reason end
+  if not unexplained[1] then return nil end
   local left_out = #unexplained - NAMED_AT_MOST
   return "it is waiting for " .. table.concat(unexplained, ", ", 1, math.min(#unexplained, NAMED_AT_MOST))
     .. (left_out > 0 and (" and %d more"):format(left_out) or ""), not is_sure

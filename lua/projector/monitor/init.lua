@@ -96,7 +96,7 @@ function M.stop(is_orderly)
   held = {}
   disk_alarm:cancel()
   for _, part in ipairs({ projectors, debts, report }) do part.stop() end
-  if is_orderly and has_run then usage.write() end
+  if has_run and (is_orderly or state.is_in_memory()) then usage.write() end
   usage.stop()
   delivery.stop(is_orderly)
 end

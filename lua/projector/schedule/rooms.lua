@@ -62,18 +62,29 @@ end
 ---@field since number by the wall clock
 ---@field projectors projector.Device[] those that are set aside or blocked, or that other gear waits for
 ---@field reason? string nil if those projectors are the only cause
+---@field is_failing? boolean that reason is more than a scene that takes its time
+
+---@param duty projector.Duty whose scene has not run to its end
+---@param is_stuck boolean
+---@return string
+local function reason_of(duty, is_stuck)
+  local failure = duty.failure
+  if is_stuck then return "its scene cannot go on without a projector that is set aside" end
+  if failure then return (failure.device and failure.device .. ": " or "") .. tostring(failure.message) end
+  return duty.attempt and "its scene has not ended" or "its scene has yet to run"
+end
 
 ---@param room projector.Room
 ---@return projector.Debt?
 local function debt_of(room)
   local debt, is_listed = nil, {}
   for _, duty in ipairs(room.duties) do
-    local _, _, since, has_ended = duty.core:inspect()
+    local _, _, since, is_finished, is_stuck = duty.core:inspect()
     if since then
       debt = debt or { room = room.name, is_open = duty.is_opening, since = since, projectors = {} }
       debt.since = math.min(debt.since, since)
-      debt.reason = debt.reason or not has_ended and (duty.failure and tostring(duty.failure.message)
-        or duty.attempt and "its scene has not ended" or "its scene has yet to run") or nil
+      debt.reason = debt.reason or not is_finished and reason_of(duty, is_stuck) or nil
+      debt.is_failing = debt.is_failing or not is_finished and (is_stuck or duty.failure ~= nil or not duty.attempt)
       for _, unit in ipairs(duty.core:units_behind()) do
         debt.projectors[#debt.projectors + 1] = not is_listed[unit] and unit.device or nil
         is_listed[unit] = true

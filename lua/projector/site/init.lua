@@ -153,6 +153,11 @@ function Site:copy_of(path)
   return self.copy and self.copy[self:name_within(path)]
 end
 
+---@return boolean whether its file has no text
+function Site:is_blank()
+  return not self.files[self.path]:find("%S")
+end
+
 ---@return string the same for two sites whose files, so far, have the same text
 function Site:digest()
   local texts = { self.parent and self.parent:digest() }

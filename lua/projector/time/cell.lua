@@ -21,6 +21,7 @@ local MARKS = { "%.%.%.?", "[-/;,|:]", "\u{2013}", "\u{2014}", "to%f[%A]", "unti
 ---@class projector.time.WrittenTime
 ---@field seconds integer since midnight
 ---@field offset? integer seconds east of UTC
+---@field may_be_pm? boolean as in 5:30, with no zero in front
 ---@field is_attached boolean it shares a cell with a date
 
 ---@param word string
@@ -91,11 +92,12 @@ local function take_time(text, may_be_dotted)
   local second = minute and rest:match("^:(%d%d)")
   if second then rest = rest:sub(4):gsub("^%.%d+", "") end
   local half, after = rest:match("^ ?([ap])%.?m%f[%A]%.?(.*)$")
+  local may_be_pm = not half and hour:find("^[1-9]$") ~= nil
   hour, rest = tonumber(hour), after or rest:gsub("^ ?uhr", "")
   if not half and not minute or half and (hour < 1 or hour > 12) or rest:find("^%.?%d") then return nil end
   if half then hour = hour % 12 + (half == "p" and 12 or 0) end
   minute, second = tonumber(minute or 0), tonumber(second or 0)
-  local time = { seconds = hour * HOUR + minute * 60 + second }
+  local time = { seconds = hour * HOUR + minute * 60 + second, may_be_pm = may_be_pm or nil }
   if minute >= 60 or second >= 60 or time.seconds > DAY then return nil end
   local zone = rest:match("^z%f[%A]") or rest:match("^ ?utc%f[%A]") or rest:match("^ ?%+%d%d:?%d?%d?")
     or is_iso and rest:match("^%-%d%d:?%d?%d?")

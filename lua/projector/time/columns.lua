@@ -8,9 +8,9 @@ local function set_of(words)
   return set
 end
 
-local STARTS = set_of("date dates day when start starts from begin begins first time times hours datum tag von "
-  .. "beginn zeit uhrzeit début debut heure fecha inicio desde hora data van")
-local ENDS = set_of("end ends to until till through last finish bis ende fin hasta tot")
+local STARTS = set_of("date dates day when start starts from begin begins first time times hours open opens "
+  .. "datum tag von beginn zeit uhrzeit début debut heure fecha inicio desde hora data van")
+local ENDS = set_of("end ends to until till through last finish close closes bis ende fin hasta tot")
 -- These date the entry itself, or say something else about it.
 local OTHERS = set_of("all created modified updated changed edited reminder entered added booked show as name zone")
 local WORDS_AT_MOST = 3

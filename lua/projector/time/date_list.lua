@@ -252,6 +252,16 @@ local function event_of(row, times)
   return event
 end
 
+---@param row projector.time.ListedRow
+---@param event projector.time.ListedEvent
+---@return string?
+local function doubt_about(row, event)
+  local from, to = event.from, event.to
+  local is_overnight = to and to.may_be_pm and not row.dates[2] and to.seconds < from.seconds
+  if not is_overnight or to.seconds + DAY // 2 <= from.seconds then return nil end
+  return ("line %d ends on the next morning; write pm after its end, or a 0 in front if that is meant"):format(row.line)
+end
+
 ---@param rows projector.time.Row[]
 ---@param pace fun()
 ---@return projector.time.ListedRow[]
@@ -295,7 +305,8 @@ function M.read(text, pace)
     if row.dates[1] and (row.days or row.period) or row.times[1] and not row.dates[1] then
       refuse(row.line, "with an end or a time in another column, each date needs its year; %s", EXAMPLE)
     elseif row.dates[1] then
-      self.events[#self.events + 1] = event_of(row, is_padded and {} or row.times)
+      local event = event_of(row, is_padded and {} or row.times)
+      self.events[#self.events + 1], doubt = event, doubt or doubt_about(row, event)
     elseif #self.phrases == PHRASES_AT_MOST then
       refuse(row.line, "more than %d of its dates have no year; write them as 2026-12-24", PHRASES_AT_MOST)
     else

@@ -133,7 +133,10 @@ function M.note(address, reading)
   meter.is_lit, meter.is_away = reading.is_lit, reading.is_away
   local has_news = meter.is_lit or meter.is_away or (reading.lamp_hours or meter.lamp_hours) ~= meter.lamp_hours
   meter.lamp_hours = reading.lamp_hours or meter.lamp_hours
-  if has_news and not timer then timer = core.after(WRITE_EVERY_SECONDS, write_hourly) end
+  -- With no disk there is nothing to write to, and the meters are asked directly.
+  if has_news and not timer and not state.is_in_memory() then
+    timer = core.after(WRITE_EVERY_SECONDS, write_hourly)
+  end
 end
 
 ---Drops what has not been written.

@@ -16,6 +16,18 @@ local DAY = 86400
 local WAKE_SECONDS = 900
 local OFFLINE_SECONDS, LEFT_ON_SECONDS = 600, 4 * 3600
 
+---Whether a run is under way for a trouble, or the end of a linger, of the last ten minutes.
+---@param referee weeks.Referee
+---@return boolean
+local function is_at_work(referee)
+  for _, run in ipairs(runs.active()) do
+    if math.min(core.now() - referee.disturbed_at, core.wall() - run.started) < 2 * facts.CALM_SECONDS then
+      return true
+    end
+  end
+  return false
+end
+
 ---A rule that has ended can be known to have opened the room only from the records.
 ---@param projector weeks.Projector
 ---@param period weeks.Period
@@ -81,7 +93,7 @@ local function check_dark(referee, projector, closings)
     return fail("rooms have their way", projector, "it has been left on for longer than its room's linger")
   end
   local view = rooms.about(referee.world:device(projector))
-  local has_lingered = core.now() > claim.time + linger
+  local has_lingered = core.now() > claim.time + linger or linger < math.huge and is_at_work(referee)
   if not has_lingered and not (view.is_persons and (view.lingers_until ~= nil) == (linger < math.huge)) then
     fail("rooms have their way", projector, "it burns in a closed room, and is not watched as a person's")
   end
@@ -118,10 +130,7 @@ local function check_gear(referee, room)
     return
   end
   -- A projector that falls silent in standby takes three minutes to be called off, and a sequence may have two.
-  -- The end of a linger begins a run too.
-  for _, run in ipairs(runs.active()) do
-    if math.min(core.now() - referee.disturbed_at, core.wall() - run.started) < 2 * facts.CALM_SECONDS then return end
-  end
+  if is_at_work(referee) then return end
   if (room.is_run_by_hand or 0) > period.serial or period.has_no_witness then return end
   for _, projector in ipairs(room.is_open and {} or room.projectors) do
     local may_be_spared = periods_of(projector)[1] or claim_after(projector, "on", { period })

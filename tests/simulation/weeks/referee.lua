@@ -137,8 +137,8 @@ function Referee:note_sight(projector, power, is_inferred)
   self.world:note(projector.label, (is_inferred and "seems " or "is seen ") .. power)
   projector.sight = { power = power, is_inferred = is_inferred, time = core.now() }
   -- From off to on is what a person's change looks like, also if it has lit itself.
-  local was_off = before and before.power == "off" and (before.is_inferred or before.time >= projector.steady_since)
-  if was_off and IS_LIT[power] and not periods_of(projector)[1] then
+  local was_dark = before and not IS_LIT[before.power] and (before.is_inferred or before.time >= projector.steady_since)
+  if was_dark and IS_LIT[power] and not periods_of(projector)[1] then
     table.insert(projector.claims, 1, { way = "on", serial = self:next_serial(), time = core.now() })
   end
   -- To find it cooling counts from then, also if an opening has come between.
@@ -244,9 +244,7 @@ function Referee:note_gear(room, gear, way, run)
   journal.count("mains cut by a closing")
   for _, projector in ipairs(room.projectors) do
     local sight = projector.sight
-    -- Of one that is offline, the engine may guess at what a key has done, but it knows nothing.
-    local is_known = sight and known.of(self.world:device(projector).line).online
-    if is_known and sight.power ~= "off" and projector.state ~= "off" then
+    if sight and sight.power ~= "off" and projector.state ~= "off" then
       fail("no mains are cut under a lamp", projector, "%s cut its mains while it was known to be %s", room.label,
         sight.power)
     end

@@ -103,8 +103,12 @@ trouble("a command", 5, function(world, projector)
   local device, way = world:device(projector), world.random:pick({ "on", "off" })
   world:note(projector.label, "a command says " .. way)
   world.referee:claim(projector, way, "command")
-  tasks.start(function() pcall(device.set, device, "power", way) end,
-    { name = "a command", context = { site = device.site, ask = asks.new() } })
+  local claim = projector.claims[#projector.claims]
+  tasks.start(function()
+    -- One that does not get through has switched nothing.
+    local is_done, failure = pcall(device.set, device, "power", way)
+    if not is_done and (failure.code == "timeout" or failure.code == "unreachable") then claim.must_stand = nil end
+  end, { name = "a command", context = { site = device.site, ask = asks.new() } })
   M.pass(world, 0.1)
 end)
 

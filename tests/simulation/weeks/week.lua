@@ -50,6 +50,7 @@ end
 function M.live(world)
   local random, ends = world.random, core.now() + WEEK_SECONDS
   world.referee:listen()
+  troubles.pass(world, 0.001)
   while core.now() < ends do
     local to_change = world.referee:next_change() - core.wall()
     local kind = random:between(1, 3)

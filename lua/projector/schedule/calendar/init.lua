@@ -134,7 +134,7 @@ function M.start(directory)
   has_tidied = false
 end
 
----For the daemon, before it takes up a site: reads the calendars anew, and waits a little for that. It raises nothing.
+---For the daemon, before it takes up a site: reads the calendars anew, and waits a little for that.
 ---@param site projector.Site
 ---@return fun(is_taken: boolean) decide the calendars of the site that runs afterwards are followed from then on
 function M.prepare(site)
@@ -152,6 +152,17 @@ function M.prepare(site)
     for source, follower in pairs(followers) do
       if not in_force[source] then follower.task:cancel() end
       follower.use, followers[source] = in_force[source] or follower.use, in_force[source] and follower
+    end
+  end
+end
+
+---For a reload, after `prepare`. A name that is mistyped must not take the place of a calendar that works.
+---@param site projector.Site
+function M.refuse_unread(site)
+  for _, use in ipairs(site.calendars) do
+    local source = use.source
+    if not in_force[source] and not source:events() then
+      errors.raise("bad_value", source.problem or source.name .. " has not answered in time", { where = use.where })
     end
   end
 end

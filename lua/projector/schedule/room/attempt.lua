@@ -15,6 +15,8 @@ local M = {}
 
 local LOOK_SECONDS = 4
 local NAMED_AT_MOST = 10
+-- A loop that waits for a last known value to change would never end.
+local STALE_READS_AT_MOST = 100
 local WAYS, NUMBER_OF_WAY = { "off", "on" }, { off = 1, on = 2 }
 local IS_DEAD = { timeout = true, unreachable = true, denied = true }
 local REASONS = {
@@ -38,6 +40,7 @@ local REASONS = {
 ---@field private scene projector.Scene
 ---@field private motive? projector.core.Motive
 ---@field private units table<string, projector.Unit> those that it has met, by the name that errors give
+---@field private stale_reads table<projector.Device, integer>
 ---@field private left_out projector.Unit[] for being dead
 ---@field private run? projector.Run
 ---@field private task projector.Task
@@ -51,7 +54,9 @@ Attempt.__index = Attempt
 ---@param duty projector.Duty
 ---@return projector.Attempt
 function M.new(house, duty)
-  return setmetatable({ house = house, duty = duty, scene = duty.scene, units = {}, left_out = {}, deeds = 0 }, Attempt)
+  return setmetatable({
+    house = house, duty = duty, scene = duty.scene, units = {}, left_out = {}, stale_reads = {}, deeds = 0,
+  }, Attempt)
 end
 
 ---@private
@@ -96,9 +101,11 @@ function Attempt:owes(device)
 end
 
 ---@param device projector.Device
----@return boolean
-function Attempt:is_aside(device)
-  return select(2, self.duty.core:ruling(self:unit(device)))
+---@return table<string, any>? values those that a read may give, if it is set aside
+function Attempt:stand_ins(device)
+  if not select(2, self.duty.core:ruling(self:unit(device))) then return nil end
+  self.stale_reads[device] = (self.stale_reads[device] or 0) + 1
+  return self.stale_reads[device] <= STALE_READS_AT_MOST and known.of(device.line).values or {}
 end
 
 ---@param device projector.Device is out of service
@@ -218,6 +225,19 @@ local function causes_of(failure, list)
   return list
 end
 
+---The error of a scene's own time limit names nobody, so it is laid on a projector that does not answer.
+---@private
+---@param cause projector.Error
+---@return projector.Unit?
+function Attempt:culprit(cause)
+  for _, name in ipairs(not cause.device and cause.code == "timeout" and names.sorted(self.units) or {}) do
+    local unit = self.units[name]
+    local is_silent = not unit.is_removed and known.in_brief(unit.device.line).online == false
+    if is_silent and not select(2, self.duty.core:ruling(unit.core)) then return unit end
+  end
+  return self.units[cause.device]
+end
+
 ---Sets aside the projectors that have caused it.
 ---@private
 ---@param failure projector.Error
@@ -227,7 +247,7 @@ end
 function Attempt:blame(failure, counts)
   local is_all, is_news = true, false
   for _, cause in ipairs(causes_of(failure, {})) do
-    local unit = self.units[cause.device]
+    local unit = self:culprit(cause)
     if unit and not unit.is_removed and counts(cause, unit) then
       is_news, unit.failure = self.duty.core:set_aside(unit.core) or is_news, cause
     else
@@ -269,6 +289,9 @@ function Attempt:perform()
     if failure then is_all, is_news = self:blame(failure, is_disabled) end
     if not (is_all and is_news) then errors.raise_copy(failure) end
   until not failure
+  -- An error would cancel the tasks that the scene has left running.
+  local children = core.current().children
+  while self.left_out[1] and next(children) do next(children):wait() end
   self.is_complete = true
   if self.left_out[1] then self:name_the_left_out() end
   return table.unpack(results[1], 1, results[1].n)

@@ -284,6 +284,14 @@ function ORDERS.wake(self, duty, unit)
   end)
 end
 
+function ORDERS.darken(self, duty, unit)
+  prod(self, duty, unit, function(device)
+    output.log(("hours: %s cannot get past a dead projector, so %s is switched off without it")
+      :format(duty.scene.name, device.name))
+    power.set(device, "off", {})
+  end)
+end
+
 function ORDERS.look(self, duty, unit)
   if unit.is_undeclared or unit.device.options.poll == false then prod(self, duty, unit, read.power) end
 end
